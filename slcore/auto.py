@@ -1,0 +1,173 @@
+"""`method="auto"`: chooses an engine for each eigenvalue and each eigenfunction."""
+
+import warnings
+from contextlib import suppress
+from functools import cached_property, partial
+
+import numpy as np
+
+from . import galerkin, phase, sequence, wave
+from .basis import Family
+from .chart import Chart
+from .chebyshev import Array, Integers
+from .eigenfunction import Eigenfunction
+from .errors import AccuracyWarning, InputError, LimitError
+from .estimates import Estimates
+from .window import Window, window_for
+
+# Both engines are right at any index, so these only decide which is tried first. Below them a
+# matrix is the faster; much sooner past them if the phase needs no help at turning points.
+SWITCH, SMOOTH_SWITCH = 200, 34
+
+
+def eigenvalues(chart: Chart, indices: Integers, tol: float) -> Estimates:
+    """Estimates for increasing indices. Where one engine misses `tol`, the other is tried."""
+    if chart.cyclic:
+        return Estimates(*_by_matrix(chart, indices))
+    low = int(np.searchsorted(indices, _switch(chart, int(indices[-1]))))
+    first = np.full((3, low), np.inf)
+    with suppress(LimitError):
+        first = _by_matrix(chart, indices[:low]) if low else first
+    answered = np.isfinite(first[1]).all()
+    if low < len(indices) or not answered:
+        _require(chart, int(indices[-1]))
+    if low and (again := np.flatnonzero(Estimates(*first).missed(tol))).size:
+        try:
+            second = phase.solve(chart, indices[again])
+            first[:, again] = np.where(first[1, again] < second.errors, first[:, again], second)
+        except LimitError:
+            if not answered:
+                raise
+    if low == len(indices):
+        return Estimates(*first)
+    high = sequence.interpolate(partial(phase.solve, chart), indices[low:], len(chart.core.left))
+    return Estimates(*map(np.concatenate, zip(first, high, strict=True))) if low else high
+
+
+def _switch(chart: Chart, top: int) -> int:
+    """The index from which the phase is tried first."""
+    simple = chart.regular and len(chart.core.left) <= 2 and top >= 2 * SMOOTH_SWITCH
+    level = chart.spacing * SMOOTH_SWITCH**2
+    return SMOOTH_SWITCH if simple and (2 * chart.barrier < level * chart.density).all() else SWITCH
+
+
+def _by_matrix(chart: Chart, indices: Integers) -> Array:
+    result = np.full((3, len(indices)), np.inf)
+    waves = indices[-1] + 2.0
+    if chart.ceiling < np.inf:  # stay clear of a continuum
+        waves = min(waves, chart.half_waves(np.array([chart.ceiling]))[0][0] - 0.25)
+    if waves > 0:
+        count = int(min(indices[-1], waves + 1)) + 1
+        level = chart.level(np.array([waves]))[0]
+        reached = indices < count
+        result[:, reached] = np.array(galerkin.solve(chart, count, level).estimates)[
+            :, indices[reached]
+        ]
+    return result
+
+
+def _require(chart: Chart, index: int) -> None:
+    """Refuse an index that has no eigenvalue."""
+    top = np.array([chart.ceiling])
+    if chart.ceiling == np.inf or (chart.crowded and chart.half_waves(top)[0][0] > 1.1 * index + 5):
+        return
+    try:
+        count = int(phase.count_below(chart, top)[0])
+    except LimitError as error:
+        raise LimitError(
+            f"indices: index {index} is not clearly below the continuous spectrum, and the "
+            f"eigenvalues cannot be counted, since {error}"
+        ) from None
+    if index < count:
+        return
+    if chart.crowded:
+        raise LimitError(
+            f"indices: index {index} is past the limit for this problem: floating point cannot "
+            f"follow p, q and w far enough toward its ends for more than {count} eigenvalues"
+        )
+    there = {0: "no eigenvalues", 1: "only 1 eigenvalue"}.get(count, f"only {count} eigenvalues")
+    edge = chart.threshold * (abs(chart.threshold) > 1e-13 * (chart.depth + chart.spacing))
+    raise InputError(
+        f"indices: index {index} does not exist: the problem has {there} below its continuous "
+        f"spectrum, which starts at {edge + 0.0:.6g}"
+    )
+
+
+def check_indices(chart: Chart, lowest: Estimates) -> Estimates:
+    """Another method's lowest eigenvalues, with infinite errors if it has missed a state."""
+    values, errors, sizes = lowest
+    for index in np.flatnonzero(errors < 1e-3 * sizes / np.arange(1, len(values) + 1))[-1:]:
+        width = 10 * errors[index] + 1e-10 * sizes[index]
+        below, above = phase.count_below(chart, values[index] + np.array([-width, width]))
+        if not below <= index < above:
+            return Estimates(values, np.full(len(values), np.inf), sizes)
+    return lowest
+
+
+def indices_between(chart: Chart, low: float, high: float) -> range:
+    """A range of indices that holds every eigenvalue in [low, high], and perhaps a few more."""
+    if chart.crowded and high >= chart.ceiling:
+        raise InputError(
+            f"between: there are infinitely many eigenvalues below {high:g}, or too many to reach"
+        )
+    bounds = np.array([low, high])
+    bounds = np.minimum(bounds + [-1e-12, 1e-12] * (abs(bounds) + chart.spacing), chart.ceiling)
+    first, last = (
+        int(phase.count_below(chart, b)[0]) if b > -np.inf else 0 for b in bounds[:, None]
+    )
+    # Joining the ends is one constraint, so it moves the count of a Neumann problem by at most 1.
+    return range(max(first - abs(chart.cyclic), 0), last)
+
+
+class Eigenfunctions:
+    """Builds the eigenfunctions of one spectrum, on demand.
+
+    Shooting gives a function that is right even where it is tiny, but cannot separate a tight
+    cluster. One matrix solve gives orthogonal vectors for a whole cluster, and is faster for many.
+    """
+
+    def __init__(self, chart: Chart, indices: Integers, estimates: Estimates) -> None:
+        self.chart, self.indices, self.estimates = chart, indices, estimates
+
+    @cached_property
+    def _top(self) -> int:
+        """The position of the highest index within reach of a matrix."""
+        return int(np.searchsorted(self.indices, galerkin.MAX_INDEX, side="right")) - 1
+
+    @cached_property
+    def _matrix(self) -> tuple[Window, Family]:
+        value, error, size = (field[self._top] for field in self.estimates)
+        level = value + min(10 * error + 1e-6 * size, (self.chart.ceiling - value) / 2)
+        count = int(self.indices[self._top]) + 1
+        estimates, window, unknowns = galerkin.solve(self.chart, count, level, functions=True)
+        return window, Family(self.chart, window.mesh.edges, unknowns, estimates)
+
+    def __call__(self, index: int) -> Eigenfunction:
+        chart, position = self.chart, np.searchsorted(self.indices, index)
+        value, error, size = (field[position] for field in self.estimates)
+
+        def good_to(digits: int) -> bool:
+            """Shooting errs by error/gap, so is there no neighbour within 10^digits errors?"""
+            usual_gap = min(size, chart.ceiling - value) / (index + 1)
+            width = max(min(10.0**digits * error, usual_gap / 20), 2 * error)
+            return bool(
+                np.ptp(phase.count_below(chart, np.array([value - width, value + width]))) <= 1
+            )
+
+        if index <= galerkin.MAX_INDEX:
+            # With no barrier to tunnel through, the function is nowhere tiny.
+            decay = np.sqrt(np.maximum(chart.barrier - value * chart.density, 0)) @ chart.du
+            plain = chart.regular and decay < 5 and min(chart.springs) >= 0
+            if chart.cyclic or (plain and self.indices[self._top] < SWITCH) or not good_to(11):
+                window, family = self._matrix
+                return Eigenfunction(chart, window, family.member(index), value)
+        elif not good_to(4):
+            raise LimitError(
+                f"index {index} is in a tight cluster, whose eigenfunctions are limited to "
+                f"index {galerkin.MAX_INDEX}"
+            )
+        elif not good_to(10):
+            message = f"eigenfunction {index} has a close neighbour, and may have only 4 digits"
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+        window = window_for(chart, value, deep=True)
+        return Eigenfunction(chart, window, wave.build(chart, window, value), value)
