@@ -18,20 +18,23 @@ from .window import Window, window_for
 # Both engines are right at any index, so these only decide which is tried first. Below them a
 # matrix is the faster; much sooner past them if the phase needs no help at turning points.
 SWITCH, SMOOTH_SWITCH = 200, 34
+NOISY = 500  # a miss on more panels than this comes from the coefficients: a second try cannot help
 
 
 def eigenvalues(chart: Chart, indices: Integers, tol: float) -> Estimates:
     """Estimates for increasing indices. Where one engine misses `tol`, the other is tried."""
     if chart.cyclic:
         return Estimates(*_by_matrix(chart, indices))
-    low = int(np.searchsorted(indices, _switch(chart, int(indices[-1]))))
+    switch = _switch(chart, int(indices[-1]))
+    low = int(np.searchsorted(indices, switch))
     first = np.full((3, low), np.inf)
     with suppress(LimitError):
         first = _by_matrix(chart, indices[:low]) if low else first
     answered = np.isfinite(first[1]).all()
     if low < len(indices) or not answered:
         _require(chart, int(indices[-1]))
-    if low and (again := np.flatnonzero(Estimates(*first).missed(tol))).size:
+    again = np.flatnonzero(Estimates(*first).missed(tol))
+    if again.size and not (answered and len(chart.mesh.left) > NOISY):
         try:
             second = phase.solve(chart, indices[again])
             first[:, again] = np.where(first[1, again] < second.errors, first[:, again], second)
@@ -40,7 +43,9 @@ def eigenvalues(chart: Chart, indices: Integers, tol: float) -> Estimates:
                 raise
     if low == len(indices):
         return Estimates(*first)
-    high = sequence.interpolate(partial(phase.solve, chart), indices[low:], len(chart.core.left))
+    helpful = low == switch == SMOOTH_SWITCH and len(chart.core.left) == 1
+    solve = partial(phase.solve, chart, lowest=first[0] if helpful else None)
+    high = sequence.interpolate(solve, indices[low:], len(chart.core.left))
     return Estimates(*map(np.concatenate, zip(first, high, strict=True))) if low else high
 
 
@@ -96,7 +101,8 @@ def _require(chart: Chart, index: int) -> None:
 def check_indices(chart: Chart, lowest: Estimates) -> Estimates:
     """Another method's lowest eigenvalues, with infinite errors if it has missed a state."""
     values, errors, sizes = lowest
-    for index in np.flatnonzero(errors < 1e-3 * sizes / np.arange(1, len(values) + 1))[-1:]:
+    resolved = np.flatnonzero(errors < 1e-3 * sizes / np.arange(1, len(values) + 1))
+    for index in {0, resolved.max(initial=0)}:
         width = 10 * errors[index] + 1e-10 * sizes[index]
         below, above = phase.count_below(chart, values[index] + np.array([-width, width]))
         if not below <= index < above:

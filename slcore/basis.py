@@ -1,7 +1,8 @@
 """The polynomials that the Galerkin engine uses on each panel, and functions made of them."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -56,7 +57,7 @@ class Family:
         values, errors, _ = estimates
         tied = (np.diff(values) < 2 * np.minimum(errors[1:], errors[:-1])) & (chart.cyclic == 0)
         self.group = np.cumsum(np.append(0, ~tied))
-        self.table = np.empty(0), np.empty((0, self.degree + 1))
+        self.table: Any = np.empty(0), None, None, []
 
     def member(self, index: int) -> "Series":
         """One eigenfunction, with its first lobe positive.
@@ -80,16 +81,23 @@ class Family:
 
     def evaluate(self, series: Array, u: Array) -> Array:
         """Legendre series, one for each panel, at u."""
-        panel, place = locate(self.edges, u)
         if len(u) * self.degree > MAX_TABLE:
             parts = np.array_split(u, int(len(u) * self.degree / MAX_TABLE) + 2)
             return np.concatenate([self.evaluate(series, part) for part in parts])
-        points, table = self.table  # the members are usually wanted at the same points
+        points, panel, table, bounds = (
+            self.table
+        )  # the members are usually wanted at the same points
         if not np.array_equal(u, points):
-            self.table = _, table = u.copy(), legvander(place, self.degree)
-        if len(series) > 8:
+            panel, place = locate(self.edges, u)
+            table = np.ascontiguousarray(legvander(place, self.degree))
+            bounds = np.flatnonzero(np.diff(panel, prepend=-1, append=-1)).tolist()
+            self.table = u.copy(), panel, table, bounds
+        if len(bounds) > 32:
             return np.vecdot(table, series[panel])
-        return (table @ series.T)[np.arange(len(u)), panel]
+        result = np.empty(len(u))
+        for start, stop in pairwise(bounds):  # each run of points within one panel
+            result[start:stop] = table[start:stop] @ series[panel[start]]
+        return result
 
 
 class Series(NamedTuple):

@@ -21,6 +21,7 @@ class PowerLaw(NamedTuple):
     scale: float
     power: float
     series: Array
+    doubt: float = 0.0  # the relative uncertainty at t = 0
 
     def __call__(self, t: Array) -> Array:
         r = t / self.start
@@ -33,7 +34,11 @@ def continuation(f: Coefficient, x: Array, end: float, anchor: float) -> PowerLa
     if np.isfinite(end):
         deep = values[len(x) // 4]
         exact = end == 0 and np.isfinite(deep) and deep != 0
-        return None if exact else _fit_power_law(f, end, x[0])
+        law = None if exact else _fit_power_law(f, end, x[0], 1)
+        near = values[: int(np.argmax(abs(x - end) < 1e-11 * abs(x[0] - end)))]
+        if law is None and not (np.isfinite(near) & (near != 0)).all():
+            return _fit_power_law(f, end, x[0], 2)  # such as 1 - cos(x), which is 0 below 1e-8
+        return law
     # A q such as exp(x)/(1 + exp(x)) is constant to rounding long before it turns to NaN.
     last = int(np.argmin(np.isfinite(values))) - 1
     if f.name == "q" and last > 0 and f.overflows(x[last + 1]):
@@ -44,10 +49,10 @@ def continuation(f: Coefficient, x: Array, end: float, anchor: float) -> PowerLa
     return None
 
 
-def _fit_power_law(f: Coefficient, end: float, junction: float) -> PowerLaw | None:
-    """Fit f = t^power × (a smooth function), from distances at which x still holds t accurately."""
+def _fit_power_law(f: Coefficient, end: float, junction: float, order: int) -> PowerLaw | None:
+    """Fit f = t^power × (a smooth function), where the rounding in f grows like t^-order."""
     for fraction in (1 / 2, 1 / 16, 1 / 256):
-        x = end + (junction - end) * fraction * 2.0 ** -np.r_[0:4:0.125, 4:34:0.5]
+        x = end + (junction - end) * fraction * 2.0 ** -np.r_[0:4:0.125, 4 : 34 / order : 0.5]
         t, values = abs(x - end), f(x)
         start, scale = t[0], values[0]
         if not values.any():
@@ -56,20 +61,29 @@ def _fit_power_law(f: Coefficient, end: float, junction: float) -> PowerLaw | No
         if not known[:32].all() or (values[known] / scale < 0).any():
             continue
         r, logs = t[known] / start, np.log(values[known] / scale)
-        # Rounding in x grows as 1/t, hence the weights r. The column 1/r absorbs the rounding of
-        # the end itself, as in π/2.
-        tolerance = 2 * EPS * (4 + abs(logs * r).max() * 4 + abs(end) / start)
-        fits = []
-        for degree in range(0, 18, 2):
-            basis = np.column_stack([np.log(r), 1 / r, chebvander(2 * r - 1, degree)]) * r[:, None]
-            power = np.linalg.lstsq(basis, logs * r)[0][0]
-            simple = float(Fraction(power).limit_denominator(1000))
-            power = simple if abs(power - simple) < 1e-9 else power
-            rest = (logs - power * np.log(r)) * r
-            fit = np.linalg.lstsq(basis[:, 1:], rest)[0]
-            misfit = max(abs(basis[:, 1:] @ fit - rest).max(), abs(fit[0]) / 8)
-            fits.append((misfit, PowerLaw(start, scale, power, fit[1:])))
-        least = min(misfit for misfit, _ in fits)
-        if least < tolerance:  # the lowest degree that leaves only noise amplifies it least
-            return next(law for misfit, law in fits if misfit <= 2 * least)
+        fits = [_fit(r, logs, r**order, degree) for degree in range(0, 20, 2)]
+        # The lowest degree that leaves only noise amplifies it least. If the next one gives another
+        # limit at t = 0, then f is not of this form, as when it holds a logarithm.
+        least = min(misfit for misfit, _, _ in fits)
+        best = next(
+            i for i, fit in enumerate(fits[:-1]) if i == len(fits) - 2 or fit[0] <= 2 * least
+        )
+        (misfit, power, series), (_, other_power, other) = fits[best : best + 2]
+        doubt = abs(power - other_power) + abs(chebval(-1, series) - chebval(-1, other))
+        noise = EPS * (
+            16 + 16 * abs(logs * r).max() + 4 * (max(abs(end), order - 1) / start) ** order
+        )
+        if misfit < noise and doubt < 2e-12 * 1000 ** (order - 1):
+            return PowerLaw(start, scale, power, series, doubt)
     return None
+
+
+def _fit(r: Array, logs: Array, weights: Array, degree: int) -> tuple[float, float, Array]:
+    """The misfit, power and series. A term in 1/r absorbs the rounding of an end such as π/2."""
+    basis = np.column_stack([np.log(r), 1 / r, chebvander(2 * r - 1, degree)]) * weights[:, None]
+    power = np.linalg.lstsq(basis, logs * weights)[0][0]
+    simple = float(Fraction(power).limit_denominator(1000))
+    power = simple if abs(power - simple) < 1e-8 else power
+    rest = (logs - power * np.log(r)) * weights
+    fit = np.linalg.lstsq(basis[:, 1:], rest)[0]
+    return max(abs(basis[:, 1:] @ fit - rest).max(), abs(fit[0]) / 8), power, fit[1:]

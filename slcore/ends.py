@@ -8,7 +8,7 @@ from .problem import Problem, evaluate
 
 # Distances at which an infinite end is searched for structure: 256 to the octave.
 DISTANCES = 2.0 ** np.arange(-70, 70, 1 / 256)
-MAX_MARKS = 20_000
+MAX_MARKS = 10_000
 MAX_FEATURES = 64  # more extrema than this are an oscillation, or noise, that goes on for ever
 
 

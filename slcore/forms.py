@@ -34,10 +34,13 @@ class Forms:
 
     def _rows(self, unknowns: Array) -> Array:
         """What gets squared, one row a function: NumPy sums along rows without losing digits."""
-        slope = np.sqrt(self.stiff)[..., None] * (self.slopes @ unknowns)
-        value = np.sqrt(self.scale)[..., None] * (self.shapes @ unknowns)
-        parts = slope, value, unknowns[0, 0], unknowns[-1, 0] + unknowns[-1, 1]
-        return np.ascontiguousarray(np.vstack([f.reshape(-1, unknowns.shape[2]) for f in parts]).T)
+        c, size = unknowns.transpose(0, 2, 1), self.p.size
+        rows = np.empty((c.shape[1], 2 * size + 2))
+        for start, table, scale in ((0, self.slopes, self.stiff), (size, self.shapes, self.scale)):
+            part = (c @ table.T) * np.sqrt(scale)[:, None]
+            rows[:, start : start + size] = part.swapaxes(0, 1).reshape(len(rows), size)
+        rows[:, -2], rows[:, -1] = c[0, :, 0], c[-1, :, 0] + c[-1, :, 1]
+        return rows
 
     def matrices(self) -> tuple[Array, Array]:
         """Each panel's stiffness and mass matrix."""
@@ -79,6 +82,6 @@ class Forms:
 
     def tails(self, unknowns: Array, degrees: Integers) -> Array:
         """The energy in each panel's last three basis functions: shape (panels, functions)."""
-        last = np.take_along_axis(unknowns, (degrees[:, None] - np.arange(3))[..., None], axis=1)
+        last = unknowns[np.arange(len(degrees))[:, None], degrees[:, None] - (0, 1, 2)]
         each = self.p / self.half + np.maximum(self.q, 0) * self.half / degrees[:, None] ** 2
         return ((np.sqrt(each.max(axis=1))[:, None, None] * last) ** 2).sum(axis=1)

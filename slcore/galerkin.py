@@ -85,17 +85,17 @@ def _max_degree(mesh: Mesh) -> int:
 def _plan(chart: Chart, level: float, functions: bool) -> tuple[Window, Integers]:
     """Panels and degrees that should resolve every solution up to `level`."""
     window = window_for(chart, level, deep=functions)
-    mesh, safety = window.mesh, 1.4 if functions else 1.0
+    mesh, safety = window.mesh, 1.45 if functions else 1.0
     while True:
         p, q, w = mesh.values.swapaxes(0, 1)
         square = (level * w - q) / p * ((mesh.right - mesh.left)[:, None] / 2) ** 2
         # A polynomial of degree n oscillates at the rate n/√(1 - ξ²), and can fall at the rate n².
         waves = np.sqrt(np.maximum(square * (1 - NODES**2), 0).max(axis=1))
         layer = np.minimum(6 * np.maximum(-square, 0).max(axis=1) ** 0.25, 32)
-        degrees = np.maximum(waves + safety * 7 * np.cbrt(waves), layer) + safety * (
+        degrees = np.maximum(waves + safety * 6.7 * np.cbrt(waves), layer) + safety * (
             4 + 0.6 * mesh.degree
         )
-        degrees = np.maximum(degrees, mesh.degree + 3)
+        degrees = np.maximum(degrees + layer / 5 * (waves > 0), mesh.degree + 3)
         if degrees.sum() * 48 > MAX_ENTRIES:
             raise _too_large()
         if not (long := degrees > _max_degree(mesh)).any():

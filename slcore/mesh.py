@@ -130,6 +130,7 @@ def _bisect(
         ulp = np.maximum(EPS * np.maximum(abs(left), abs(right)), 2.0**-110 * unit)
         allowed = RESOLVED * scale + (NEGLIGIBLE * unit * slack + 4 * ulp * (high - low)) / width
 
+        allowed += 1e-300  # below this, floats lose digits
         series = f @ TO_SERIES
         tail = abs(series[..., -4:]).max(axis=2)
         rough = ((tail > allowed) & (tail < 1e-5 * scale)).any(axis=0)
@@ -153,7 +154,7 @@ def _bisect(
             inset = np.minimum(2 * ulp[these], width[these] / 2)  # an edge may hold a jump
             u[:, 0], u[:, -1] = left[these] + inset, right[these] - inset
             error = _with_reciprocal(sample(u))
-            error -= series[:, these] @ to_grid
+            error -= (series[:, these].reshape(-1, ORDER) @ to_grid).reshape(error.shape)
             np.abs(error, out=error)
             good[these] = stuck[these] | (error.max(axis=2) <= 8 * allowed[:, these]).all(axis=0)
             misfit[:, these] = error.mean(axis=2) / 3  # errors of both signs cancel in part

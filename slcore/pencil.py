@@ -31,9 +31,10 @@ class Pencil:
     ) -> None:
         count, size = energy.shape[:2]
         self.used = np.arange(2, size) <= degrees[:, None]
-        both = self.used[:, :, None] & self.used[:, None, :]
-        factor = np.linalg.cholesky(np.where(both, energy[:, 2:, 2:], np.eye(size - 2)))
-        inverse = np.array([dtrtri(f, lower=True)[0] for f in factor]) * self.used[:, None, :]
+        inverse = np.zeros((count, size - 2, size - 2))  # of each panel's Cholesky factor
+        for panel, n in enumerate((degrees - 1).tolist()):
+            factor = np.linalg.cholesky(energy[panel, 2 : n + 2, 2 : n + 2])
+            inverse[panel, :n, :n] = dtrtri(factor, lower=True)[0]
         coupling = inverse @ energy[:, 2:, :2]
         self.local = np.zeros_like(energy)  # from (value, rise, normalised bubbles) to the unknowns
         self.local[:, :2, :2] = np.eye(2)
@@ -95,11 +96,22 @@ class Pencil:
         load = self.mass @ self._expand(z)
         return np.concatenate([self._edges_adjoint(load[:, :2]), load[:, 2:][self.used]])
 
+    def _dense(self) -> Array:
+        """The lower triangle of ZᵀMZ."""
+        start = links = len(self.used) + 1
+        load = self.mass[..., :2] @ self._edges(np.eye(links))
+        matrix = np.zeros((self.size, self.size))
+        matrix[:links, :links] = self._edges_adjoint(load[:, :2])
+        matrix[links:, :links] = load[:, 2:][self.used]
+        for block, n in zip(self.mass, self.used.sum(axis=1).tolist(), strict=True):
+            matrix[start : start + n, start : start + n] = block[2 : n + 2, 2 : n + 2]
+            start += n
+        return matrix
+
     def lowest(self, count: int) -> tuple[Array, Array]:
         """The largest μ, and their vectors as unknowns: shape (panels, degree + 1, count)."""
         if self.size <= max(500, min(40 * count, 1600), min(8 * count, MAX_DENSE)):
-            blocks = np.array_split(np.eye(self.size), self.size // 512 + 1, axis=1)
-            mu, z = np.linalg.eigh(np.hstack([self._apply(block) for block in blocks]))
+            mu, z = np.linalg.eigh(self._dense())
         elif 8 * count < self.size and self.size * (2 * count + 40) < MAX_KRYLOV:
             mu, z = self._lanczos(count)
         else:

@@ -21,7 +21,7 @@ from .transfer import Pieces, cross
 from .window import Window, window_for
 
 BATCH = 4096  # pairs of a level and a panel that are worked on together; this bounds the memory
-MAX_WORK = 3e7  # such pairs in one request: some minutes
+MAX_WORK = 1e7  # such pairs in one request: some minutes
 
 
 class Match(NamedTuple):
@@ -85,7 +85,8 @@ def join_sweeps(pieces: Pieces, springs: tuple[float, float]) -> Match:
         field[1] = field[1, :, ::-1].copy()
 
     # Each sweep can be trusted for as long as it grows, so join them where their product peaks.
-    present = real | ((column == counts[:, None]) & (pieces.gain[at] > 1))
+    # The last edge counts too if a barrier ends there, since a spring may hold a state against it.
+    present = real | ((column == counts[:, None]) & (pieces.fast & (pieces.zeros == 0))[at])
     mass = pieces.mass[at] * present
     product = growth[0].cumsum(axis=1) - growth[1].cumsum(axis=1) + growth[1]
     joint = np.argmax(product + np.log(mass), axis=1)
@@ -113,20 +114,32 @@ def count_below(chart: Chart, levels: Array) -> Array:
     ).clip(0)
 
 
-def solve(chart: Chart, indices: Integers) -> Estimates:
-    """The eigenvalues of these indices, which must exist."""
-    panels = len(chart.core.left) + (0 if chart.regular else 64)
+def solve(chart: Chart, indices: Integers, lowest: Array | None = None) -> Estimates:
+    """The eigenvalues of these indices, which must exist.
+
+    On a smooth problem, WKB's phase errs by a series in odd powers of 1/index. Fitting that to the
+    `lowest` eigenvalues, where they are known, makes the first guess right to rounding.
+    """
+    offset = np.isinf(chart.springs).sum() / 2 if chart.regular else 0.5
+    waves = np.maximum(indices + offset, 0.25)
+    if lowest is not None:
+        known, powers = np.arange(len(lowest) // 2, len(lowest)), np.arange(1, 17, 2)
+        excess = chart.half_waves(lowest[known])[0] - known - offset
+        series = np.linalg.lstsq((known[0] / (known[:, None] + offset)) ** powers, excess)[0]
+        waves += (known[0] / waves[:, None]) ** powers @ series
+    mesh = chart.core if chart.regular else window_for(chart, chart.level(waves[-1:])[0]).mesh
+    panels = len(mesh.left)
     if len(indices) * panels > MAX_WORK:
         raise LimitError(
             f"indices: {len(indices)} eigenvalues on {panels} panels, one by one, is past the "
             f"limit of {MAX_WORK:.0e} for their product; ask for fewer at a time"
         )
-    step = int(np.clip(BATCH // panels, 1, 128))
-    batches = [_solve_batch(chart, indices[i : i + step]) for i in range(0, len(indices), step)]
-    return Estimates(*np.concatenate(batches, axis=1))
+    step = min(BATCH // panels + 1, 128)
+    batches = [slice(i, i + step) for i in range(0, len(indices), step)]
+    return Estimates(*np.hstack([_solve_batch(chart, indices[b], waves[b]) for b in batches]))
 
 
-def _solve_batch(chart: Chart, indices: Integers) -> Estimates:
+def _solve_batch(chart: Chart, indices: Integers, waves: Array) -> Estimates:
     sizes, leak = np.empty(len(indices)), 0.0
 
     def residual(levels: Array, which: Integers) -> Residual:
@@ -135,12 +148,11 @@ def _solve_batch(chart: Chart, indices: Integers) -> Estimates:
         sizes[which], leak = match.size + 1 / match.slope, max(leak, window.leak)
         excess = match.excess(indices[which])
         # Across one smooth piece the slope is right but for its oscillating part.
-        doubt = 4 / (indices[which] + 1) + abs(excess) if match.logs.shape[1] == 2 else 1.0
+        doubt = 2 / (indices[which] + 1) + abs(excess) if match.logs.shape[1] == 2 else 1.0
         return Residual(excess, match.slope, match.error, doubt)
 
-    offset = np.isinf(chart.springs).sum() / 2 if chart.regular else 0.5
-    guess = chart.level(np.maximum(indices + offset, 0.25))
-    values, errors = find_roots(residual, guess, -np.inf, chart.ceiling, chart.spacing)
+    guess = chart.level(waves)
+    values, errors = find_roots(residual, guess, -np.inf, chart.ceiling, chart.spacing, np.pi)
     errors += sizes * chart.doubt
     if leak > EPS:
         errors += sizes * np.array([window_for(chart, value).leak for value in values])

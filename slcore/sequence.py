@@ -4,16 +4,16 @@ With n = index + 1, λ is a power of n times a smooth function of 1/n.
 """
 
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval, chebvander
+from numpy.polynomial.chebyshev import chebval
 
 from .chebyshev import Array, Integers, points
 from .estimates import Estimates
 
 SAMPLES = 22
 MAX_DEGREE = 16  # the spare samples test the fit
+POWERS = np.array([2, -2, *(2 * m / (m + 2) for m in (1, 2, 3, 4, 6, 8, 10))])  # box, 1/x, x^m
 CHUNK = 16384  # indices evaluated together, which keeps the work in cache
 
 Solver = Callable[[Integers], Estimates]
@@ -60,11 +60,11 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
     samples = np.union1d(distinct, block[0] + run)
     n, known = samples + 1.0, solve(samples)
     growth = np.log(known.values[-1] / known.values[-2]) / np.log(n[-1] / n[-2])
-    power = float(Fraction(growth).limit_denominator(12)) if abs(growth) < 4 else 2.0
+    power = POWERS[np.argmin(abs(POWERS - growth))]
     values, errors, sizes = np.array(known) / n**power
     if not errors.max() < 30 * errors.min():  # a fit would spread the worst error over them all
         return False
-    table = chebvander(place(n), MAX_DEGREE)
+    table = np.cos(np.outer(np.arccos(place(n).clip(-1, 1)), np.arange(MAX_DEGREE + 1)))
     basis, triangle = np.linalg.qr(table)
     parts = (values - values[-1]) @ basis
     misfits = abs(np.cumsum(basis * parts, axis=1) - (values - values[-1])[:, None]).max(axis=0)
@@ -74,7 +74,7 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
     series = np.linalg.solve(triangle[:terms, :terms], parts[:terms])
     for start in range(0, len(block), CHUNK):
         some, chunk = block[start : start + CHUNK] + 1.0, out[:, start : start + CHUNK]
-        chunk[:] = some**power
+        chunk[:] = some ** float(power)
         chunk[0] *= chebval(place(some), series) + values[-1]
     out[1] *= 2 * errors.max()
     out[2] *= sizes.min()

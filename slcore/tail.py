@@ -62,7 +62,15 @@ class Tail:
     def sample(self, depth: Array) -> Array:
         """The coefficients in the stretched coordinate, unchecked."""
         stretch = np.exp(self.growth * depth)
-        values = evaluate(self.problem, self.position(depth))
+        x = self.position(depth)
+        values = evaluate(self.problem, x)
+        if self.finite and self.end:
+            # x has rounded t, so step from there to the true t along the local power law.
+            beside = np.nextafter(x, self.junction)
+            t, next_t = abs(x - self.end), abs(beside - self.end)
+            part = np.log(stretch * self.unit / t) / np.log(next_t / t)
+            factor = (evaluate(self.problem, beside) / values) ** part
+            values *= np.where((abs(factor - 1) < 0.5) & (t < 1e-3 * abs(self.end)), factor, 1)
         for row, law in self.laws.items():
             past = self.growth * (stretch * self.unit - law.start) > 0
             values[row, past] = law(stretch[past] * self.unit)
@@ -78,7 +86,7 @@ class Tail:
             if f.constant is None and (law := continuation(f, x, self.end, self.anchor)):
                 self.laws[row] = law
             elif f.constant is None and self.finite:
-                depth = depth[self.unit * np.exp(-depth) > 256 * EPS * abs(self.end)]
+                depth = depth[self.unit * np.exp(-depth) > 64 * EPS * abs(self.end)]
         values, reach = self._reach(depth)
         if reach < min(len(depth), MIN_SAMPLES):  # an exponential soon overflows: look closer
             depth = np.linspace(0, depth[reach], MIN_SAMPLES)
@@ -93,9 +101,9 @@ class Tail:
         """The coefficients at these depths, and how many of them are in the range of floats."""
         values = self.sample(depth)
         p, _, w = values
-        fading = np.logical_or.accumulate((w > 0) & (w < 1 / HUGE)) & (w < 1e-30 * p)
-        usable = (abs(values) < HUGE).all(axis=0) & (p > 1 / HUGE) & (w >= 0)
-        usable &= (abs(values) < HUGE * p).all(axis=0) & (fading | (w == 0) | (w > 1 / HUGE))
+        raw_p = p * np.exp(self.growth * depth)
+        usable = (abs(values) < HUGE * np.minimum(p, 1)).all(axis=0)
+        usable &= (np.minimum(p, raw_p) > 1 / HUGE) & (w >= 0)
         reach = len(depth) if usable.all() else int(np.argmin(usable))
         if reach < len(depth):
             here = self.position(depth[reach : reach + 1])
@@ -119,13 +127,14 @@ class Tail:
         slope = np.pad(np.log(p[6:] / p[:-6]) / (self.depth[6:] - self.depth[:-6]), 3, "edge")
         pull = q / p * self.unit**2
         square = slope**2 / 4 + pull
-        noise = (1e-11 if self.laws else 1e-14) * (1 + slope[-1] ** 2)
+        unsure = sum(law.doubt for law in self.laws.values())
+        noise = (1e-11 + 10 * unsure if self.laws else 1e-14) * (1 + slope[-1] ** 2)
         drift = np.ptp(square[-12:])
         if square[-1] < -noise and (square[-1] < -10 * drift or square[-1] < square[-12] < -1):
             raise self._unbounded()
         root = np.sqrt(square[-1]) if square[-1] > noise else 0.0
         if self.laws:  # a critical end feels the fit's error at every depth
-            self.doubt = 4e-15 + (0 if root else abs(square[-1]))
+            self.doubt = 4e-15 + (0 if root else abs(square[-1])) + unsure / (1 + 100 * root) / 10
         rate = slope[-1] / 2 + root
         self.rate = rate = float(round(rate) if abs(rate - round(rate)) < noise else rate)
         self.flux_fades = rate == 0 or slope[-1] < rate - noise

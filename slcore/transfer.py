@@ -31,7 +31,8 @@ from .mesh import Mesh, Sampler
 FAST = 12.0**2  # the least for which the Riccati series is worth trying
 SLOW_WAVE = 8.0**2  # the most that the nodes can follow
 SLOW_GROWTH = 2.0**2  # faster growth than this would cost the direct solve its last digits
-MAX_PIECES = 40_000  # in one round of halving: about 1 GB
+MAX_PIECES = 60_000  # in one round of halving: about 500 MB
+CHUNK = 256  # direct solves done together, which keeps their matrices in cache
 _TO_DERIVATIVE, _TO_TAIL, _TO_ENDS = (m.astype(complex) for m in (TO_DERIVATIVE, TO_TAIL, TO_ENDS))
 
 
@@ -111,21 +112,23 @@ def _attempt(mesh: Mesh, owner: Integers, level: Array, keep: bool) -> tuple[Any
             matrix[i, row, 0] = (end[:, 0] * first[:, 1] + end[:, 1] * first[:, 0]).real
             matrix[i, row, 1] = -(end[:, 0] + end[:, 1]).real
         scale[i] = abs(first[:, 0])
-        share[i] = 0.5 / (abs(ratio[:, 0]) * np.maximum(total[:, :1].real, 1))
+        # Under a barrier the solution is a thin layer at one edge, not spread over the piece.
+        share[i] = 0.5 / (abs(ratio[:, 0]) * np.where(g[i, :1] > 0, total[:, :1].real, 1))
         if keep:
             solutions[i] = np.stack(
                 [rate / half[i, None, None], ratio * unit[i, None, None]], axis=2
             )
 
     slow = (low >= -SLOW_WAVE) & (high <= SLOW_GROWTH)
-    if slow.any():
-        y, v, matrix[slow], tail = _direct(a[slow], g[slow])
-        good[slow] = (tail < 16 * (allowed * np.maximum(largest, 1))[slow]) | (ulps[slow] > 1e-2)
+    for start in range(0, np.count_nonzero(slow), CHUNK):
+        j = np.flatnonzero(slow)[start : start + CHUNK]
+        y, v, matrix[j], tail = _direct(a[j], g[j])
+        good[j] = (tail < 16 * allowed[j] * np.maximum(largest[j], 1)) | (ulps[j] > 1e-2)
         # By Sturm's comparison a short piece holds no zero, whatever a jump does to its nodes.
-        zeros[slow] = np.diff(np.signbit(y[:, 1])).sum(axis=1) * (low[slow] < -0.01)
+        zeros[j] = np.diff(np.signbit(y[:, 1])).sum(axis=1) * (low[j] < -0.01)
         if keep:
-            solutions[slow] = np.stack([y, v * unit[slow, None, None]], axis=2)
-            solutions[slow, 1] /= unit[slow, None, None]
+            solutions[j] = np.stack([y, v * unit[j, None, None]], axis=2)
+            solutions[j, 1] /= unit[j, None, None]
     if (~fast & ~slow & (ulps > 0.5)).any():
         raise LimitError("indices: the solution varies faster than floating point can follow in x")
 
@@ -150,10 +153,11 @@ def _riccati(a: Array, g: Array, size: Array, allowed: Array) -> tuple[Any, Any]
     series[abs(series) < EPS * series[:, :1]] = 0
     ratio, defect = sign * root, sign * (series @ SERIES_TO_DERIVATIVE)
     weights, minus_half = WEIGHTS / (size * allowed[:, None]), -0.5 / a
-    for step in range(24):
-        change = minus_half * defect / ratio
-        ratio += change
-        defect = change @ _TO_DERIVATIVE + a * change * change
+    for step in range(0, 24, 2):
+        for _ in range(2):  # a test costs as much as a step
+            change = minus_half * defect / ratio
+            ratio += change
+            defect = change @ _TO_DERIVATIVE + a * change * change
         excess = np.vecdot(abs(defect), weights)
         # The series is asymptotic: give up on a panel once it falls behind a steady decline.
         if not ((excess > 1) & (excess < 1e15 * 0.2**step)).any():

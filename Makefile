@@ -1,0 +1,55 @@
+# Each target sets up what it needs: in .venv, or in an active conda environment made from
+# environment.yml. Paths stay relative, so the checkout's own path may hold spaces.
+
+PYTHON ?= python3
+
+ifneq ($(and $(CONDA_PREFIX),$(or $(SLCORE_CONDA),$(filter slcore,$(CONDA_DEFAULT_ENV)))),)
+PY := "$(CONDA_PREFIX)/bin/python"
+else
+PY := .venv/bin/python
+READY := .venv/ready
+endif
+INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check -c constraints.txt
+export PYTHONPATH := $(CURDIR)
+
+.PHONY: help figures test problem lab sources html bench
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-8s %s\n", $$1, $$2}' Makefile
+
+figures: $(READY) ## Run every notebook, and regenerate tables/ and figures/
+	$(PY) -m slcore.paper
+
+test: $(READY) ## Run ruff, mypy, nbval and pytest
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+	rm -rf .check
+	SLCORE_OUT="$$PWD/.check" $(PY) -m pytest -q --nbval --nbval-current-env notebooks/*.ipynb
+	SLCORE_REGENERATED=.check $(PY) -m pytest -q
+
+problem: $(READY) ## Solve your own problem, as in: make problem ARGS='-p q x^2'
+	$(PY) -m slcore.paper your_problem --out runs $(ARGS)
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	@$(PY) -c 'import jupyterlab' 2>/dev/null || $(INSTALL) jupyterlab
+	env -u SLCORE_OUT JUPYTER_PATH="$$($(PY) -c 'import sys; print(sys.prefix)')/share/jupyter" \
+		$(PY) -m jupyterlab notebooks/00_start.ipynb --ServerApp.root_dir=. $(ARGS)
+
+sources: $(READY) ## Copy the edits made in JupyterLab to the notebooks' .py sources
+	$(PY) -m slcore.paper.sources
+
+html: $(READY) ## Build a linked static copy of the notebooks in html/
+	$(PY) -m slcore.paper.site html $(MATHJAX)
+
+bench: $(READY) ## Time slcore beside pyslise
+	@$(PY) -c 'import pyslise' 2>/dev/null || $(INSTALL) pyslise
+	$(PY) benchmarks/against_pyslise.py $(ARGS)
+
+.venv/ready: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "slcore needs Python 3.11 or later: try make PYTHON=python3.11 ..."; exit 1; }
+	@echo "Setting up .venv, which takes a minute or two ..."
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -e '.[paper,dev]'
+	touch $@

@@ -1,0 +1,28 @@
+# The same requirements as pyproject.toml. make uses this environment when it is active.
+name: slcore
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - numpy>=2.0
+  - scipy>=1.13
+  - matplotlib>=3.9
+  - pandas>=2.2
+  - ipykernel>=6.29
+  - jupytext>=1.16
+  - mpmath>=1.3
+  - papermill>=2.6
+  - hatchling>=1.27
+  - hypothesis>=6.100
+  - nbconvert>=7.16
+  - nbval>=0.11
+  - pytest>=8.4
+  - pyyaml>=6
+  - jupyterlab>=4
+  - pip
+  - pip:
+      - mypy==2.5.0
+      - ruff==0.17.8
+      - -e .
+variables:
+  SLCORE_CONDA: "1"

@@ -1,0 +1,52 @@
+"""The paper's three problems, the numbers that it prints, and ours beside them."""
+
+from collections.abc import Callable
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..chebyshev import Array
+from ..problem import Problem
+from ..spectrum import Spectrum
+from .references import floats
+
+EXAMPLE_1 = Problem(w="(x + pi)^4", domain=(0, "pi"))
+EXAMPLE_3 = Problem(w="1/(1 + x)^2", domain=(0, 1))
+
+
+def example_2(d: float = np.inf) -> Problem:
+    """The quartic oscillator, cut off at ±d."""
+    return Problem(q="x^4", domain=(-d, d))
+
+
+def data(name: str) -> pd.DataFrame:
+    """One of the shipped CSV files, as text, so that every digit stays as written."""
+    with (files(__package__) / "data" / f"{name}.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file, dtype=str)
+
+
+def printed(table: int) -> pd.DataFrame:
+    """A table as printed, errors and all, by the true n. `label` is the n that the paper gives."""
+    frame = data(f"table{table}").rename(columns={"n": "label"})
+    n = range(len(frame)) if table == 3 else frame["label"].astype(int)  # Table 3 skips a label
+    return frame.set_index(pd.Index(n, name="n"))
+
+
+def tabulate(
+    table: int, spectrum: Spectrum, reference: Callable[[int], Any], first: int
+) -> pd.DataFrame:
+    """Our eigenvalues beside the references and a printed table, whose n starts at `first`."""
+    frame = pd.DataFrame(
+        {"eigenvalue": spectrum.eigenvalues}, pd.Index(spectrum.indices + first, name="n")
+    )
+    frame["reference"] = floats(reference, frame.index)
+    frame["solver_error"] = abs(frame["eigenvalue"] / frame["reference"] - 1)
+    frame["error_estimate"] = spectrum.errors / abs(spectrum.eigenvalues)
+    return frame.join(printed(table).add_prefix("printed_"))
+
+
+def with_wkb(frame: pd.DataFrame, values: Array) -> pd.DataFrame:
+    """Add the WKB eigenvalues, and the distance from them that the paper calls relative error."""
+    return frame.assign(wkb=values, relative_error=abs(frame["eigenvalue"] / values - 1))

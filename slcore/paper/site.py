@@ -1,0 +1,53 @@
+"""A linked static copy of the executed notebooks: `python -m slcore.paper.site DIR [MATHJAX]`."""
+
+import re
+import sys
+from html import escape
+from pathlib import Path
+
+import nbformat
+from nbconvert import HTMLExporter
+
+from . import sources
+
+STYLE = """<style>
+main, nav { max-width: 62rem; margin: auto; }
+nav { padding: .8rem 1rem; font: 14px/1.8 system-ui, sans-serif; }
+nav a, nav b { margin-right: 1rem; white-space: nowrap; }
+nav a { color: #0072B2; }
+.jp-RenderedImage img { max-width: 100%; height: auto; }
+.jp-RenderedHTMLCommon table { table-layout: auto; margin-left: 0; }
+.jp-RenderedMarkdown td, .jp-RenderedMarkdown th { text-align: left; }
+</style>"""
+
+
+def build(out: Path, mathjax: str = "") -> None:
+    """Write one page for each notebook; the first is also index.html."""
+    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
+    if mathjax:
+        exporter.mathjax_url = mathjax
+    notebooks = {p.stem: nbformat.read(p.with_suffix(".ipynb"), 4) for p in sources.find([])}
+    titles = {
+        name: nb.cells[0].source.splitlines()[0].lstrip("# ") for name, nb in notebooks.items()
+    }
+    pages = {}
+    for name, notebook in notebooks.items():
+        page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": titles[name]}})
+        links = " ".join(
+            f"<b>{short}</b>" if other == name else f'<a href="{other}.html">{short}</a>'
+            for other, title in titles.items()
+            for short in [escape(title.split(":")[0])]
+        )
+        page = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", page)
+        page = page.replace("</head>", f"{STYLE}</head>").replace(
+            "<main>", f"<nav>{links}</nav><main>"
+        )
+        pages[name] = page.replace("</main>", f"</main><nav>{links}</nav>")
+    out.mkdir(parents=True, exist_ok=True)
+    for name, page in {**pages, "index": next(iter(pages.values()))}.items():
+        (out / f"{name}.html").write_text(page, "utf-8")
+    print(f"Open {out / 'index.html'}")
+
+
+if __name__ == "__main__":
+    build(Path(sys.argv[1]), *sys.argv[2:])

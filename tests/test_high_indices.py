@@ -1,0 +1,123 @@
+"""The phase engine, and its seams with the matrix engine."""
+
+import numpy as np
+import pytest
+from numpy import pi
+
+from slcore import Problem, SlcoreError, auto, galerkin, phase, solve
+from slcore.chart import Chart
+from slcore.paper import examples, references
+
+from .common import HALF_LINE, LAYERS, LINE, assert_matches, bessel_zeros, two_layers
+
+SPARSE = np.array([1, 33, 34, 199, 200, 1000, 10**4, 10**6])
+FAMILIES = {
+    "robin": (Problem(domain=(0, pi), left=(7, 1), right=(7, 1)), lambda k: k**2.0),
+    "euler": (
+        Problem(p="x^2", q=3, domain=(1, 2)),
+        lambda k: 3.25 + ((k + 1) * pi / np.log(2)) ** 2,
+    ),
+    "falling p and w": (
+        Problem(p="exp(-x)", w="exp(-x)", domain=(0, pi)),
+        lambda k: 0.25 + (k + 1.0) ** 2,
+    ),
+    "two turning points": (Problem(q="x^2", domain=LINE), lambda k: 2 * k + 1),
+    "one turning point": (Problem(q="x^2", domain=HALF_LINE), lambda k: 4 * k + 3),
+    "singular ends": (Problem(p="1 - x^2", domain=(-1, 1)), lambda k: k * (k + 1.0)),
+    "coulomb": (Problem(q="2/x^2 - 2/x", domain=HALF_LINE), lambda k: -1 / (k + 2.0) ** 2),
+    "jump": (Problem(p=LAYERS, w=LAYERS, domain=(0, 1), right="neumann"), two_layers),
+}
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_single_indices(name):
+    problem, exact = FAMILIES[name]
+    assert_matches(solve(problem, SPARSE), exact(SPARSE), 1e-14)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_no_index_is_skipped_or_repeated_across_the_switch(name):
+    problem, exact = FAMILIES[name]
+    indices = np.arange(1, 3000)
+    assert_matches(solve(problem, indices), exact(indices), 1e-13)
+
+
+def test_example_1_up_to_a_billion():
+    numbers = np.array([*range(30, 40), 100, 950, 10**4, 10**6])
+    spectrum = solve(examples.EXAMPLE_1, 10**6)
+    exact = references.floats(references.example_1, numbers)
+    assert spectrum.eigenvalues[numbers - 1] == pytest.approx(exact, rel=1e-14, abs=0)
+    assert_matches(solve(examples.EXAMPLE_1, [10**9]), [references.example_1(10**9 + 1)], 1e-14)
+
+
+def test_example_2_on_the_whole_line():
+    """WKB with its first correction (Bender and Orszag, section 10.7); the next is below 1e-16."""
+    n = np.array([10**4, 10**6])
+    exact = references.floats(references.wkb_2, n) * (1 + 1 / (9 * pi * (n + 0.5) ** 2))
+    assert_matches(solve(examples.example_2(), n), exact, 1e-14)
+
+
+def test_bessel():
+    indices = [500, 10**5]
+    assert_matches(
+        solve(Problem(p="x", w="x", domain=(0, 1)), indices), bessel_zeros(0, indices) ** 2, 1e-14
+    )
+
+
+def test_a_weak_resonance_is_not_smoothed_over():
+    """A ripple ε cos 2mx moves the level m² by -ε/2, and every other by a mere ε²."""
+    exact = np.arange(1, 2001) ** 2.0
+    exact[149] -= 0.5e-5
+    assert_matches(solve(Problem(q="1e-5*cos(300*x)", domain=(0, pi)), 2000), exact, 1e-14)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"p": "exp(sin(9*x))", "q": "300*cos(5*x)", "w": "2 + abs(x - 0.3)", "left": (3, 1)},
+        {
+            "p": "where(x > 0.09, 50, 1)",
+            "q": "3e4*x^2.4 + 3/x^2",
+            "w": lambda x: np.where(x > 0.77, 0.02, 50),
+        },
+        {"p": lambda x: np.where(abs(x - 0.29) < 0.16, 20.0, 1), "right": (-20, 1)},
+        {"p": "1 - x", "q": "-2e3*tanh(10*(x - 0.2))", "w": "exp(3*x^0.3)", "left": "neumann"},
+    ],
+)
+def test_the_two_engines_agree(arguments):
+    """They share the mesh, but no step after it."""
+    with np.errstate(all="ignore"):
+        chart = Chart(Problem(domain=(0, 1), **arguments))
+        matrix = galerkin.solve(chart, 50, chart.level(np.array([52.0]))[0]).estimates
+        shot = phase.solve(chart, np.arange(50))
+    assert (abs(matrix.values[:50] - shot.values) <= 3 * (matrix.errors[:50] + shot.errors)).all()
+    assert not shot.missed(1e-12).any()
+
+
+def test_twins_at_a_high_index():
+    """Two equal oscillators, far apart."""
+    indices = np.array([250, 251, 2000, 2001])
+    spectrum = solve(Problem(q="(abs(x) - 100)^2", domain=LINE), indices)
+    assert_matches(spectrum, indices // 2 * 2 + 1, 1e-14)
+    x = np.array([-112.0, -90.3, 90.3, 112])
+    even, odd = (spectrum.eigenfunction(k)(x) for k in (250, 251))
+    assert abs(even - even[::-1]).max() < 1e-10 and abs(odd + odd[::-1]).max() < 1e-10
+    with pytest.raises(SlcoreError, match="tight cluster"):
+        spectrum.eigenfunction(2000)
+
+
+def test_the_work_does_not_grow_with_the_index():
+    def samples(index, **arguments):
+        calls = []
+        solve(Problem(q=lambda x: calls.append(x.size) or x**4, **arguments), [index])
+        return sum(calls)
+
+    assert samples(10**9, domain=(0, 1)) <= samples(auto.SWITCH, domain=(0, 1))
+    assert samples(10**6, domain=(-1e3, 1e3)) < 4 * samples(10**3, domain=(-1e3, 1e3))
+
+
+def test_periodic_problems_stop_at_the_stated_limit():
+    problem = Problem(domain=(0, 2 * pi), left="periodic", right="periodic")
+    assert_matches(solve(problem, [499, 500]), [250**2, 250**2])
+    with pytest.raises(SlcoreError, match=f"limited to index {galerkin.MAX_INDEX}"):
+        solve(problem, [10**6])
