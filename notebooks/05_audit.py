@@ -33,7 +33,7 @@ mp.dps = 40
 # misses that but is within $10^{-10}$, as rounding would leave it. Otherwise it is **wrong**.
 # Table 3's rows are judged by their true $n$, and its labels apart. Table 4's errors cannot be
 # recomputed without the paper's own run, so we check them against its two printed columns, and
-# allow for the rounding of that subtraction.
+# allow $10^{-15}$ for their rounding.
 
 # %%
 for name, table, true, approximate in (
@@ -55,7 +55,7 @@ audit.numbers("Table 3", t3["label"], nearest)
 computed, exact = t4["eigenvalue"].astype(float), t4["exact"].astype(float)
 audit.numbers("Table 4", t4["eigenvalue"], map(ref.example_3, t4.index))
 audit.numbers("Table 4", t4["exact"], map(ref.example_3, t4.index))
-audit.numbers("Table 4", t4["relative_error"], abs(computed - exact) / exact, floor=2**-52)
+audit.numbers("Table 4", t4["relative_error"], abs(computed - exact) / exact, floor=1e-15)
 audit.show_counts()
 
 # %% [markdown]

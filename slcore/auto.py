@@ -17,7 +17,7 @@ from .window import Window, window_for
 
 # Both engines are right at any index, so these only decide which is tried first. Below them a
 # matrix is the faster; much sooner past them if the phase needs no help at turning points.
-SWITCH, SMOOTH_SWITCH = 200, 34
+SWITCH, SMOOTH_SWITCH = 200, 33
 NOISY = 500  # a miss on more panels than this comes from the coefficients: a second try cannot help
 
 

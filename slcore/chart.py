@@ -5,6 +5,7 @@ keeps its form, with p/x', q x' and w x' for coefficients.
 """
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -148,9 +149,12 @@ class Chart:
             self.tails, (low, high), self.mesh.edges[[0, -1]], strict=True
         ):
             if tail and (more := tail.outward * (goal - reached) / tail.unit) > 0:
-                edges = np.linspace(min(reached, goal), max(reached, goal), int(more / 3) + 2)
-                new = resolve(self.sample, edges, tail.unit, self.position, self.depth)
-                self.mesh = join([self.mesh, new])
+                # The first few e-folds hold nearly all the length, so they get probes of their own.
+                stops = [reached, *[reached + 4 * tail.outward * tail.unit] * bool(more > 5), goal]
+                for a, b in pairwise(sorted(stops)):
+                    edges = np.linspace(a, b, int((b - a) / tail.unit / 3) + 2)
+                    new = resolve(self.sample, edges, tail.unit, self.position, self.depth)
+                    self.mesh = join([self.mesh, new])
         inside = np.flatnonzero((self.mesh.right > low) & (self.mesh.left < high))
         left, right = np.clip([self.mesh.left[inside], self.mesh.right[inside]], low, high)
         return self.mesh.cut(inside, left, right, self.sample)

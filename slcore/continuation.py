@@ -12,6 +12,7 @@ from numpy.polynomial.chebyshev import chebval, chebvander
 
 from .chebyshev import EPS, Array
 from .coefficient import Coefficient
+from .mesh import PROBES
 
 
 class PowerLaw(NamedTuple):
@@ -52,30 +53,37 @@ def continuation(f: Coefficient, x: Array, end: float, anchor: float) -> PowerLa
 def _fit_power_law(f: Coefficient, end: float, junction: float, order: int) -> PowerLaw | None:
     """Fit f = t^power × (a smooth function), where the rounding in f grows like t^-order."""
     for fraction in (1 / 2, 1 / 16, 1 / 256):
-        x = end + (junction - end) * fraction * 2.0 ** -np.r_[0:4:0.125, 4 : 34 / order : 0.5]
-        t, values = abs(x - end), f(x)
-        start, scale = t[0], values[0]
-        if not values.any():
-            return PowerLaw(start, 0.0, 0, np.zeros(1))
-        known = np.isfinite(values) & (values != 0) & (t > 64 * EPS * abs(end))
-        if not known[:32].all() or (values[known] / scale < 0).any():
-            continue
-        r, logs = t[known] / start, np.log(values[known] / scale)
-        fits = [_fit(r, logs, r**order, degree) for degree in range(0, 20, 2)]
-        # The lowest degree that leaves only noise amplifies it least. If the next one gives another
-        # limit at t = 0, then f is not of this form, as when it holds a logarithm.
-        least = min(misfit for misfit, _, _ in fits)
-        best = next(
-            i for i, fit in enumerate(fits[:-1]) if i == len(fits) - 2 or fit[0] <= 2 * least
-        )
-        (misfit, power, series), (_, other_power, other) = fits[best : best + 2]
-        doubt = abs(power - other_power) + abs(chebval(-1, series) - chebval(-1, other))
-        noise = EPS * (
-            16 + 16 * abs(logs * r).max() + 4 * (max(abs(end), order - 1) / start) ** order
-        )
-        if misfit < noise and doubt < 2e-12 * 1000 ** (order - 1):
-            return PowerLaw(start, scale, power, series, doubt)
+        span = (junction - end) * fraction
+        noise = EPS * (24 + 4 * (max(abs(end), order - 1) / abs(span)) ** order)
+        x = end + span * 2.0 ** -np.r_[0:4:0.125, 4 : 34 / order : 0.5]
+        x = x[abs(x - end) > 64 * EPS * abs(end)]
+        law = _best_law(abs(x - end), f(x), order, noise) if len(x) > 32 else None
+        # The law is to stand in for f, so f must have no feature between the fitted points.
+        x = end + span * np.linspace(0, 1, PROBES // 4)[1:]
+        if law and law.doubt < 2e-12 * 1000 ** (order - 1):
+            t, exact = abs(x - end), f(x)
+            if (abs(law(t) - exact) * (t / law.start) ** order <= 100 * noise * abs(exact)).all():
+                return law
     return None
+
+
+def _best_law(t: Array, values: Array, order: int, noise: float) -> PowerLaw | None:
+    """The law of the lowest degree that leaves only noise, since that amplifies it least."""
+    start, scale = t[0], values[0]
+    if not values.any():
+        return PowerLaw(start, 0.0, 0, np.zeros(1))
+    known = np.isfinite(values) & (values != 0)
+    if not known[:32].all() or (values[known] / scale < 0).any():
+        return None
+    r, logs = t[known] / start, np.log(values[known] / scale)
+    fits = [_fit(r, logs, r**order, degree) for degree in range(0, 20, 2)]
+    misfits = np.array([fit[0] for fit in fits[:-1]])
+    best = int(np.argmax(misfits <= 2 * misfits.min()))
+    (misfit, power, series), (_, other_power, other) = fits[best : best + 2]
+    # The next degree gives another limit at t = 0 if f is not of this form, as with a logarithm.
+    doubt = abs(power - other_power) + abs(chebval(-1, series) - chebval(-1, other))
+    fitted = misfit < noise + 16 * EPS * abs(logs * r).max()
+    return PowerLaw(start, scale, power, series, doubt) if fitted else None
 
 
 def _fit(r: Array, logs: Array, weights: Array, degree: int) -> tuple[float, float, Array]:

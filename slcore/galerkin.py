@@ -72,7 +72,7 @@ def solve(chart: Chart, count: int, level: float, functions: bool = False) -> Mo
     leak: Any = window.leak
     if leak > EPS:  # the lower modes leak less than the level that the window was made for
         leak = np.array([window_for(chart, value).leak for value in np.minimum(values, level)])
-    errors += sizes * (chart.doubt + leak + tails.sum(axis=0))
+    errors += sizes * (leak + tails.sum(axis=0))
     errors[(values > level) | (wanted & ~bound)] = np.inf
     return Modes(estimates, window, unknowns)
 
@@ -146,6 +146,7 @@ def _solve_once(
     gaps = np.repeat(np.minimum(between[:-1], between[1:]), np.diff(bounds))
 
     (values, errors, sizes), unknowns = forms.quotients(unknowns)
+    errors += chart.doubt * sizes
     sizes = np.maximum(sizes, np.minimum(gaps, chart.spacing))
     errors += 6 * EPS * sizes + 10 * mixing**2 / np.maximum(gaps, 10 * mixing)
     tails = forms.tails(unknowns, degrees) / sizes

@@ -105,6 +105,7 @@ def zoom_on_wells(mesh: Mesh, sample: Sampler) -> Mesh:
 def _bisect(
     sample: Sampler, edges: Array, unit: float, position: Callable[[Array], Array], floor: float
 ) -> tuple[Mesh, Array]:
+    """The mesh, and the edges of the last panels on the way to each jump or kink."""
     left, right = edges[:-1], edges[1:]
     done: list[Mesh] = []
     breaks = [np.empty(0)]
@@ -117,29 +118,24 @@ def _bisect(
                 f"within the limit of {MAX_PANELS} panels: they oscillate too fast, or are noisy"
             )
         width = right - left
+        ulp = np.maximum(EPS * np.maximum(abs(left), abs(right)), 2.0**-110 * unit)
         f = _with_reciprocal(sample(spread(left, right)))  # rows p, 1/p, q, w
         high, low, size = f.max(axis=2), f.min(axis=2), abs(f)
         scale = size.max(axis=2)
         flat = high[0] <= P_RANGE * low[0]
         flat &= scale[2] <= Q_RANGE * (size[2].min(axis=1) + low[0] * (ORDER / width) ** 2)
-        if typical is None:
-            typical = size.mean(axis=2)
+
+        # The misfit allowed: rounding in f, an integral too small to matter, and rounding in x.
+        typical = size.mean(axis=2) if typical is None else typical
         slack = np.minimum(scale, typical)
         slack[2] = low[0] / unit**2
         scale[2] += slack[2] + floor * low[3]
-        ulp = np.maximum(EPS * np.maximum(abs(left), abs(right)), 2.0**-110 * unit)
-        allowed = RESOLVED * scale + (NEGLIGIBLE * unit * slack + 4 * ulp * (high - low)) / width
-
-        allowed += 1e-300  # below this, floats lose digits
+        allowed = RESOLVED * scale + 1e-300
+        allowed += (NEGLIGIBLE * unit * slack + 4 * ulp * (high - low)) / width
         series = f @ TO_SERIES
         tail = abs(series[..., -4:]).max(axis=2)
-        rough = ((tail > allowed) & (tail < 1e-5 * scale)).any(axis=0)
-        if done and rough.any():
-            # Noise, unlike detail, is as large on a sliver of the panel as on the whole.
-            start = spread(left[rough], right[rough], np.array([-0.41, 0.58])).ravel()
-            slivers = sample(spread(start, start + np.repeat(width[rough], 2) / 4096))
-            noise = abs(_with_reciprocal(slivers) @ TO_TAIL).max(axis=2)
-            allowed[:, rough] += 10 * noise.reshape(4, -1, 2).min(axis=2)
+        if done and (rough := ((tail > allowed) & (tail < 1e-5 * scale)).any(axis=0)).any():
+            allowed[:, rough] += 10 * _noise(sample, left[rough], right[rough])
         if len(left) > MAX_PANELS // 4 + 2 * len(edges):
             allowed += 1e-10 * scale * unit / width  # settle for less; the misfit reports it
 
@@ -148,17 +144,12 @@ def _bisect(
         misfit = np.zeros_like(tail)
         probes = 2 ** np.ceil(np.log2(np.maximum(PROBES * width / (edges[-1] - edges[0]), 64)))
         for number in set(probes[good].tolist()):
-            these = np.flatnonzero(good & (probes == number))
-            grid, to_grid = _probes(int(number))
-            u = spread(left[these], right[these], grid)
-            inset = np.minimum(2 * ulp[these], width[these] / 2)  # an edge may hold a jump
-            u[:, 0], u[:, -1] = left[these] + inset, right[these] - inset
-            error = _with_reciprocal(sample(u))
-            error -= (series[:, these].reshape(-1, ORDER) @ to_grid).reshape(error.shape)
-            np.abs(error, out=error)
-            good[these] = stuck[these] | (error.max(axis=2) <= 8 * allowed[:, these]).all(axis=0)
-            misfit[:, these] = error.mean(axis=2) / 3  # errors of both signs cancel in part
+            i = np.flatnonzero(good & (probes == number))
+            error = _probe(sample, left[i], right[i], ulp[i], series[:, i], int(number))
+            good[i] = stuck[i] | (error.max(axis=2) <= 8 * allowed[:, i]).all(axis=0)
+            misfit[:, i] = error.mean(axis=2) / 3  # errors of both signs cancel in part
         misfit[misfit < RESOLVED * scale] = 0
+
         needed = (abs(series) > 1e-9 * scale[..., None] + allowed[..., None]).any(axis=0)
         degree = (needed * np.arange(ORDER)).max(axis=1)
         values = f[[0, 2, 3]].swapaxes(0, 1)
@@ -173,6 +164,28 @@ def _bisect(
             return join(done), np.concatenate(breaks)
         left, right = halves(left[~good], right[~good])
         typical = np.tile(typical[:, ~good], 2)
+
+
+def _noise(sample: Sampler, left: Array, right: Array) -> Array:
+    """Noise, unlike detail, is as large on two slivers of a panel as on the whole."""
+    start = spread(left, right, np.array([-0.41, 0.58])).ravel()
+    slivers = sample(spread(start, start + np.repeat(right - left, 2) / 4096))
+    return abs(_with_reciprocal(slivers) @ TO_TAIL).max(axis=2).reshape(4, -1, 2).min(axis=2)
+
+
+def _probe(
+    sample: Sampler, left: Array, right: Array, ulp: Array, series: Array, count: int
+) -> Array:
+    """The errors of each panel's series at evenly spaced points."""
+    grid, to_grid = _probes(count)
+    u = spread(left, right, grid)
+    inset = np.minimum(2 * ulp, (right - left) / 2)  # an edge may hold a jump
+    u[:, 0], u[:, -1] = left + inset, right - inset
+    error, series = _with_reciprocal(sample(u)), series.reshape(-1, ORDER)
+    size = abs(series)  # the terms that are only rounding need not be summed
+    terms = np.flatnonzero((size > EPS * size.max(axis=1, keepdims=True)).any(axis=0))[-1] + 1
+    error -= (series[:, :terms] @ to_grid[:terms]).reshape(error.shape)
+    return np.abs(error, out=error)
 
 
 def _with_reciprocal(values: Array) -> Array:

@@ -135,8 +135,8 @@ def _advice(indices: Integers, worst: float, tol: float, method: str) -> str:
         cure = "Use method='auto', or another degree: a high one resolves more but rounds worse."
     else:
         cure = (
-            "Rounding in p, q or w is the likely cause: move a singular point or a narrow feature "
-            "to x = 0, rewrite a formula that cancels, or loosen tol."
+            "The likely cause is rounding or underflow in p, q or w: move a singular point or a "
+            "narrow feature to x = 0, rewrite a formula that cancels, or loosen tol."
         )
     where = f"at indices {', '.join(names)}"
     return f"tol={tol:g} is missed {where}; the absolute errors may reach {worst:.1e}. {cure}"

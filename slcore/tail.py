@@ -123,7 +123,7 @@ class Tail:
     def _find_rate(self) -> None:
         """Solve the indicial equation of an end near which λ plays no part."""
         p, q, w = self.values
-        self.weak = _fades(1 / p) and _fades(q) and _fades(w)
+        self.weak = bool(p[-1] > p[-12] * (1 + 1e-10)) and _fades(q) and _fades(w)
         slope = np.pad(np.log(p[6:] / p[:-6]) / (self.depth[6:] - self.depth[:-6]), 3, "edge")
         pull = q / p * self.unit**2
         square = slope**2 / 4 + pull

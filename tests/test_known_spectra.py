@@ -116,6 +116,10 @@ CASES = {
         {"p": "(1-x)^1.3 * (1+x)^2.7", "w": "(1-x)^0.3 * (1+x)^1.7", "domain": (-1, 1)},
         K * (K + 3),
     ),
+    "jacobi, barely weak": (
+        {"p": "(1 - x^2)^0.99", "w": "(1 - x^2)^-0.01", "domain": (-1, 1), **FREE},
+        K * (K + 0.98),
+    ),
     "chebyshev, first kind": ({**CHEBYSHEV, **FREE}, K**2),
     "chebyshev, second kind": (CHEBYSHEV, (K + 1) ** 2),
     "laguerre": ({"p": "x*exp(-x)", "w": "exp(-x)", "domain": HALF_LINE}, K),
@@ -230,6 +234,22 @@ def test_a_critical_end_is_the_same_wherever_it_lies(rest):
         for t in ("x", "(1 - x)")
     )
     assert (abs(at_0.eigenvalues - at_1.eigenvalues) < 3 * (at_0.errors + at_1.errors)).all()
+
+
+@pytest.mark.parametrize("end", [0, 1])
+@pytest.mark.parametrize("centre", [0.0123, 0.1111, 0.2071, 0.6543])
+def test_a_narrow_step_is_found_beside_a_singular_end(centre, end):
+    """To first order it raises the level by its area times w y²."""
+    j, half = special.jn_zeros(0, 1)[0], 1.5e-4
+
+    def t(x):
+        return abs(x - end)
+
+    problem = Problem(
+        p=t, q=lambda x: 1e-3 * t(x) * (abs(t(x) - centre) < half), w=t, domain=(0, 1)
+    )
+    shift = 2e-3 * half * 2 * centre * (special.j0(j * centre) / special.j1(j)) ** 2
+    assert solve(problem, 1).eigenvalues[0] - j**2 == pytest.approx(shift, rel=1e-4)
 
 
 def test_mathieu_clusters():
