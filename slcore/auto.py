@@ -58,7 +58,7 @@ def _switch(chart: Chart, top: int) -> int:
 
 def _by_matrix(chart: Chart, indices: Integers) -> Array:
     result = np.full((3, len(indices)), np.inf)
-    waves = indices[-1] + 2.0
+    waves = indices[-1] + 1.6
     if chart.ceiling < np.inf:  # stay clear of a continuum
         waves = min(waves, chart.half_waves(np.array([chart.ceiling]))[0][0] - 0.25)
     if waves > 0:

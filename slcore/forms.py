@@ -44,10 +44,12 @@ class Forms:
 
     def matrices(self) -> tuple[Array, Array]:
         """Each panel's stiffness and mass matrix."""
-        stiffness = (self.slopes.T * self.stiff[:, None]) @ self.slopes
+        slopes = np.sqrt(self.stiff)[..., None] * self.slopes
+        shapes = np.sqrt(self.w * self.du)[..., None] * self.shapes
+        stiffness = slopes.mT @ slopes  # NumPy does half the work for a product of this form
         if self.q.any():
             stiffness += (self.shapes.T * (self.q * self.du)[:, None]) @ self.shapes
-        return stiffness, (self.shapes.T * (self.w * self.du)[:, None]) @ self.shapes
+        return stiffness, shapes.mT @ shapes
 
     def separate(self, cluster: Array) -> Array:
         """The best eigenfunctions that can be mixed from these (Rayleigh-Ritz)."""

@@ -120,7 +120,7 @@ def _solve_once(
     chart: Chart, window: Window, degrees: Integers, count: int, shift: float, span: float
 ) -> tuple[Estimates, Array, Array, float]:
     """Estimates (without truncation), each panel's tail energy, the vectors and the shift used."""
-    size = int(degrees.max() + 3) // 4 * 4  # so that fewer bases need tabulating
+    size = int(degrees.max() + 1) // 2 * 2  # so that fewer bases need tabulating
     if len(degrees) * (size + 16) * max(size, count) > MAX_ENTRIES:
         raise _too_large()
     forms = Forms(chart, window, size, span)

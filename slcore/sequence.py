@@ -57,7 +57,7 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
     wanted = np.round(2 / (near + far - (near - far) * points(SAMPLES - 1))).astype(int) - 1
     steps = np.arange(SAMPLES)
     distinct = np.minimum(np.maximum.accumulate(wanted - steps) + steps, block[-1])
-    samples = np.union1d(distinct, block[0] + run)
+    samples = np.array(sorted({*distinct.tolist(), *(block[0] + run).tolist()}))
     n, known = samples + 1.0, solve(samples)
     growth = np.log(known.values[-1] / known.values[-2]) / np.log(n[-1] / n[-2])
     power = POWERS[np.argmin(abs(POWERS - growth))]
