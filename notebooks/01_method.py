@@ -11,7 +11,6 @@ degrees = [50, 100, 200, 400]  # at which to count the resolved eigenvalues
 tol = 1e-10  # the relative error that counts as resolved
 
 # %%
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -81,25 +80,19 @@ print(np.sort(values[np.isfinite(values)].real)[:4].round(8))
 # predicts an error like $0.17^N$, from a pole at $x = -\pi$. We measure the error of three
 # eigenvalues against their references.
 
-
 # %%
-def fixed_grid(N, count):
-    """Example 1's lowest eigenvalues on one grid. We mean to see the bad ones, so no warning."""
-    with warnings.catch_warnings(action="ignore", category=slcore.AccuracyWarning):
-        return slcore.solve(examples.EXAMPLE_1, count, method="collocation", degree=N).eigenvalues
-
-
 ax = figures.axes(xlabel="degree $N$", ylabel="relative error", yscale="log", ylim=(1e-16, 10))
 for n, marker in ((1, "o"), (5, "s"), (10, "^")):
     N = np.arange(n + 3, 56)
-    errors = [abs(fixed_grid(int(m), n)[-1] / float(references.example_1(n)) - 1) for m in N]
+    values = np.array([examples.on_grid(n, m)[-1] for m in N])
+    errors = abs(values / float(references.example_1(n)) - 1)
     ax.plot(N, np.maximum(errors, 1e-16), marker=marker, lw=0.8, label=f"$n = {n}$")
     assert errors[-1] < 1e-12
 N = np.arange(4, 21)
 ax.plot(N, 0.17**N, "k--", label="$0.17^N$")
 figures.show(ax, "The error of three eigenvalues against the degree")
 
-coarse, fine = (fixed_grid(m, 1)[0] / float(references.example_1(1)) - 1 for m in (6, 16))
+coarse, fine = (examples.on_grid(1, m)[0] - float(references.example_1(1)) for m in (6, 16))
 print(f"for n = 1, from N = 6 to 16, the error falls like {abs(fine / coarse) ** 0.1:.2f}^N")
 
 # %% [markdown]
@@ -119,8 +112,8 @@ exact = slcore.solve(examples.EXAMPLE_1, max(degrees)).eigenvalues
 ax = figures.axes(xlabel="$n/N$", ylabel="relative error", yscale="log")
 resolved = {}
 for N in degrees:
-    errors = abs(fixed_grid(N, N - 1) / exact[: N - 1] - 1)
-    resolved[N] = int(np.argmax(errors > tol))
+    errors = abs(examples.on_grid(N - 1, N) / exact[: N - 1] - 1)
+    resolved[N] = int(np.argmax(np.append(errors, np.inf) > tol))
     ax.plot(np.arange(1, N) / N, np.maximum(errors, 1e-16), label=f"$N = {N}$")
 figures.show(ax, "The error of every eigenvalue on four grids")
 

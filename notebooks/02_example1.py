@@ -24,7 +24,6 @@ degree = None  # for Table 1 and Figure 1; None refines automatically
 tol = 1e-10
 
 # %%
-import warnings
 
 import numpy as np
 
@@ -37,6 +36,8 @@ high_indices = parameters.sequence(high_indices, "high_indices", first=1)
 grids = parameters.sequence(grids, "grids", first=2)
 plotted = parameters.sequence(plotted, "plotted", first=1)
 degree, tol = parameters.optional_whole(degree, "degree"), parameters.number(tol, "tol")
+strict = degree is None and tol <= 1e-10  # only then do the stated accuracies apply
+plotted = [n for n in plotted if not degree or n < degree] or [1]
 problem = examples.EXAMPLE_1
 
 
@@ -54,7 +55,7 @@ def collocate(numbers, degree=None):
 # %%
 table1 = examples.tabulate(1, collocate(indices, degree), references.example_1, first=1)
 table1 = examples.with_wkb(table1, wkb.eigenvalues(problem, table1.index - 1))
-assert degree or table1["solver_error"].max() < 1e-10
+assert not strict or table1["solver_error"].max() < 1e-10
 
 columns = {
     "n": ("n", "d"),
@@ -80,7 +81,7 @@ tables.show(table1, columns, "table1")
 # %%
 table2 = examples.tabulate(2, collocate(high_indices), references.example_1, first=1)
 table2 = examples.with_wkb(table2, wkb.eigenvalues(problem, table2.index - 1))
-assert table2["solver_error"].max() < 1e-10
+assert table2["solver_error"].max() < max(tol, 1e-10)
 table2["printed_error"] = abs(table2["printed_eigenvalue"].astype(float) / table2["reference"] - 1)
 
 columns = {
@@ -95,8 +96,7 @@ columns = {
 on_grids = {key: columns[key] for key in ("n", "eigenvalue", "printed_eigenvalue")}
 for N in grids:
     present = table2.index[table2.index < N]
-    with warnings.catch_warnings(action="ignore", category=slcore.AccuracyWarning):  # as expected
-        table2.loc[present, f"eigenvalue_grid_{N}"] = collocate(present, N).eigenvalues
+    table2.loc[present, f"eigenvalue_grid_{N}"] = examples.on_grid(present - 1, N)
     on_grids[f"eigenvalue_grid_{N}"] = (f"λ, N = {N}", ".8g")
 tables.show(table2, columns, "table2")
 
@@ -124,7 +124,7 @@ tables.show(table2, on_grids)
 band = 1 / (32 * np.pi**6), 2 / np.pi**6
 ours = table2["wkb"] - table2["eigenvalue"]
 theirs = (table2["wkb"] - table2["printed_eigenvalue"].astype(float)).dropna()
-assert ours.between(*band).all() and not theirs.between(*band).any()
+assert (not strict or ours.between(*band).all()) and not theirs.between(*band).any()
 
 ax = figures.axes(xlabel="$n$", ylabel=r"$\lambda_n^{WKB} - \lambda_n$", yscale="log", height=3.2)
 ax.axhspan(*band, color="0.9", label="what the bound allows")

@@ -32,6 +32,9 @@ from slcore.paper import examples, figures, parameters, references, tables
 indices, plotted = parameters.sequence(indices, "indices"), parameters.sequence(plotted, "plotted")
 highest, d = parameters.whole(highest, "highest"), parameters.number(d, "d")
 degree, tol = parameters.optional_whole(degree, "degree"), parameters.number(tol, "tol")
+strict = degree is None and tol <= 1e-10  # only then do the stated accuracies apply
+if degree:  # a grid has only degree - 1 eigenvalues
+    highest, plotted = min(highest, degree - 2), [n for n in plotted if n < degree - 1] or [0]
 problem, whole_line = examples.example_2(d), examples.example_2(np.inf)
 
 
@@ -49,10 +52,9 @@ def collocate(numbers):
 table3 = examples.tabulate(3, collocate(indices), lambda n: references.example_2(n, d), first=0)
 table3 = examples.with_wkb(table3, wkb.eigenvalues(whole_line, indices))
 table3["untruncated"] = slcore.solve(whole_line, indices).eigenvalues
-assert degree or table3["solver_error"].max() < 1e-12
-assert np.allclose(
-    table3["untruncated"], references.floats(references.example_2, indices), 1e-14, 0
-)
+assert not strict or table3["solver_error"].max() < 1e-12
+unwalled = references.floats(references.example_2, indices)
+assert abs(table3["untruncated"] / unwalled - 1).max() < 1e-14
 
 columns = {
     "n": ("n", "d"),

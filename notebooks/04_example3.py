@@ -28,6 +28,8 @@ from slcore.paper import examples, figures, parameters, references, tables
 indices = parameters.sequence(indices, "indices", first=1)
 plotted = parameters.sequence(plotted, "plotted", first=1)
 degree, tol = parameters.optional_whole(degree, "degree"), parameters.number(tol, "tol")
+strict = degree is None and tol <= 1e-10  # only then do the stated accuracies apply
+plotted = [n for n in plotted if not degree or n < degree] or [1]
 problem = examples.EXAMPLE_3
 
 
@@ -44,7 +46,7 @@ def collocate(numbers):
 # %%
 table4 = examples.tabulate(4, collocate(indices), references.example_3, first=1)
 table4["exact"], table4["relative_error"] = table4["reference"], table4["solver_error"]
-assert degree or table4["relative_error"].max() < 1e-12
+assert not strict or table4["relative_error"].max() < 1e-12
 
 columns = {
     "n": ("n", "d"),
@@ -89,7 +91,7 @@ figures.compare(plotted, problem.domain, curves, "figure4")
 
 x = np.linspace(0, 1, 2001)
 error = max(abs(spectrum.eigenfunction(n - 1)(x) - exact(n)(x)).max() for n in plotted)
-assert degree or error < 1e-10
+assert not strict or error < 1e-10
 print("largest absolute difference:", tables.below(1e-10)(error))
 
 # %% [markdown]

@@ -9,7 +9,6 @@
 noise = 1e-10  # a relative difference below this counts as rounding
 
 # %%
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -78,11 +77,6 @@ def errors(column, true):
     return np.array([float(abs(mp.mpf(text) / true(n) - 1)) for n, text in column.items()])
 
 
-def on_grid(problem, indices, N):
-    with warnings.catch_warnings(action="ignore", category=slcore.AccuracyWarning):
-        return slcore.solve(problem, indices, method="collocation", degree=N).eigenvalues
-
-
 low, high = errors(t1["eigenvalue"], ref.example_1), errors(t2["eigenvalue"], ref.example_1)
 text = "The values closely match the exact eigenvalues"
 audit.claim("Table 1", text, low.max() < 1e-6, f"errors up to {low.max():.0e}, from printing")
@@ -93,15 +87,8 @@ audit.claim("Table 2", text, high.max() < 1e-6, evidence)
 text = "High-index values are more accurate than low ones"
 audit.claim("Table 2", text, high.max() < low.max(), f"the smallest error is {high.min():.0e}")
 
-gaps = np.concatenate(
-    [
-        abs(
-            on_grid(examples.EXAMPLE_1, half.index - 1, int(N)) / half["eigenvalue"].astype(float)
-            - 1
-        )
-        for N, half in t2.groupby("N")
-    ]
-)
+on_grids = [examples.on_grid(half.index - 1, N) for N, half in t2.groupby("N", sort=False)]
+gaps = abs(np.concatenate(on_grids) / t2["eigenvalue"].astype(float) - 1)
 text = "The values are those of collocation with degree N"
 audit.claim("Table 2", text, gaps.max() < 1e-8, f"the nearest differs by {gaps.min():.0e}")
 
@@ -117,7 +104,7 @@ audit.claim("Table 4", text, theirs <= mine, f"{theirs:.1e}, against {mine:.1e} 
 audit.show_new_claims()
 
 # %% [markdown]
-# Table 1 stands. Table 2 fails every test, and we could not find the cause.
+# Table 1's values stand. Table 2 fails every test, and we could not find the cause.
 #
 # ## Claims about the method
 #

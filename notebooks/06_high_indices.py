@@ -9,7 +9,6 @@ degree = 500  # of the fixed grid
 indices = [100, 950, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9]  # the n of the table, from 1
 
 # %%
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -100,11 +99,9 @@ tables.show(table, columns, "table2_continued")
 crossing = np.linspace(0.45, 0.7, 9) * degree  # where the grid gives out
 n = np.unique(np.ceil([*np.geomspace(1, 1e9, 37), *crossing]).astype(int))
 true = references.floats(references.example_1, n)
-with warnings.catch_warnings(action="ignore", category=slcore.AccuracyWarning):  # as expected
-    fixed = slcore.solve(problem, n[n < degree] - 1, method="collocation", degree=degree)
 methods = {
     "WKB": references.floats(references.wkb_1, n),
-    f"collocation, $N = {degree}$": fixed.eigenvalues,
+    f"collocation, $N = {degree}$": examples.on_grid(n[n < degree] - 1, degree),
     'method="auto"': slcore.solve(problem, n - 1).eigenvalues,
 }
 

@@ -8,14 +8,14 @@
 # make problem ARGS='-p q "-12*sech(x)^2" -p domain "-inf, inf" -p indices 3'
 # ```
 #
-# The default is the anharmonic oscillator. At a singular or infinite end, leave the condition as
-# `"dirichlet"`: it then selects the solution that is smallest there.
+# The default is a plain string, so state only what differs from that. At a singular or infinite
+# end, leave the condition as `"dirichlet"`: it then selects the solution that is smallest there.
 
 # %% tags=["parameters"]
 p = "1"
-q = "x^2 + x^4"
+q = "0"
 w = "1"
-domain = "-inf, inf"
+domain = "0, pi"  # an end may be inf or -inf
 left = "dirichlet"  # or "neumann", "periodic", "antiperiodic", or Robin's "c, d"
 right = "dirichlet"
 breakpoints = ""  # such as "0.3, 0.7"
@@ -56,8 +56,8 @@ tables.show(table, columns)
 
 # %%
 drawn = [index for index in spectrum.indices if index <= 500][:6]
-if drawn:
-    figures.show(spectrum.plot(drawn, ax=figures.axes()), "Eigenfunctions", "your_problem")
+ax = spectrum.plot(drawn, ax=figures.axes()) if drawn else figures.axes(title="Too many waves")
+figures.show(ax, "Eigenfunctions", "your_problem")
 
 # %% [markdown]
 # Each has $\int w\,y^2\,dx = 1$. With separated conditions, its index is its number of zeros.
@@ -74,10 +74,11 @@ try:
 except slcore.SlcoreError as reason:
     print("No comparison:", reason)
 else:
-    some["difference"] = some["wkb"] - some["eigenvalue"]
+    difference = some["wkb"] - some["eigenvalue"]
+    some["difference"] = difference.where(abs(difference) > 100 * some["error"], 0)
     columns = {"index": ("index", "d"), "digits": ("λ", "s"), "wkb": ("WKB", ".8g")}
     tables.show(some, columns | {"difference": ("WKB - λ", ".1e")})
 
 # %% [markdown]
-# For a smooth problem, the difference becomes a smaller part of $\lambda$ as the index grows.
+# A difference within rounding is shown as 0; for the plain string, WKB is exact.
 # `docs/interface.md` describes the rest of what the solver can do.

@@ -16,7 +16,7 @@ from .problem import Problem, robin, sample
 from .window import Window
 
 MAX_DEGREE = 3000  # about 25 s and 1 GB
-RESOLVED = 1e-11  # refinement stops when each eigenvector's last coefficients are this small
+RESOLVED = 1e-11  # an eigenvector's last coefficients need never be smaller than this
 
 
 class Polynomial(NamedTuple):
@@ -68,7 +68,7 @@ def _on_grid(problem: Problem, degree: int) -> tuple[Array, Array]:
     return x, sample(problem, np.clip(x, a + inset[0], b - inset[1]))
 
 
-def solve(chart: Chart, count: int, degree: int | None) -> Solution:
+def solve(chart: Chart, count: int, degree: int | None, tol: float) -> Solution:
     """The lowest `count` eigenpairs at this degree, or at one found by refinement."""
     if not chart.regular or chart.cyclic or not chart.density.all():
         raise InputError(
@@ -86,12 +86,15 @@ def solve(chart: Chart, count: int, degree: int | None) -> Solution:
     a, b = chart.problem.domain
     square = (level * chart.density - chart.barrier) * (chart.u - a) * (b - chart.u)
     waves = np.sqrt(square.max(initial=0))  # the degree at which the top mode begins to resolve
-    degree = _allowed(int(max(waves + 11 * np.cbrt(waves), count) + 16))
+    goal = max(tol / 10, RESOLVED)
+    spare = (11 * np.cbrt(waves) + 16) * (np.log(goal) / np.log(RESOLVED)) ** (2 / 3)
+    degree = _allowed(int(max(waves + spare, count + 8)))
     last_tail = np.inf
     while True:
         solution, tail = _solve_once(chart, count, degree, shift)
         stalled = tail > last_tail / 4 and degree > 4 * waves + 400  # as with a jump or a kink
-        if tail < RESOLVED or stalled or degree == MAX_DEGREE:
+        met = tol > 10 * RESOLVED and not solution.estimates.missed(tol).any()
+        if tail < RESOLVED or (tail < goal and met) or stalled or degree == MAX_DEGREE:
             return solution
         degree, last_tail = min(degree + degree // 4 + 8, MAX_DEGREE), tail
 

@@ -84,7 +84,7 @@ def _run(
     chart: Chart, indices: Integers, method: str, tol: float, degree: int | None
 ) -> tuple[Estimates, Callable[[int], Eigenfunction]]:
     if method == "collocation" and indices.size:
-        solution = collocation.solve(chart, int(indices[-1]) + 1, degree)
+        solution = collocation.solve(chart, int(indices[-1]) + 1, degree, tol)
         checked = auto.check_indices(chart, solution.estimates)
         return Estimates(*(field[indices] for field in checked)), solution.eigenfunction
     estimates = (

@@ -43,6 +43,12 @@ def test_a_fixed_degree_gives_the_eigenvalues_of_equation_8():
     assert spectrum.eigenvalues == pytest.approx(by_qz, rel=1e-10)
 
 
+@pytest.mark.parametrize("tol", [1e-2, 1e-5, 1e-8])
+def test_refinement_meets_a_loose_tolerance(tol):
+    spectrum = solve(examples.EXAMPLE_3, 30, method="collocation", tol=tol)
+    assert_matches(spectrum, references.floats(references.example_3, range(1, 31)), tol)
+
+
 @pytest.mark.parametrize("degree", [12, 40, 150])
 def test_errors_tell_resolved_values_from_the_rest(degree):
     with pytest.warns(AccuracyWarning, match=f"to {degree - 2};") as caught:

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import jupytext
 import nbformat
 import numpy as np
 import pandas as pd
@@ -37,7 +36,7 @@ def test_every_output_is_as_make_figures_wrote_it():
 @pytest.mark.parametrize("source", sources.find([]), ids=lambda path: path.stem)
 def test_notebook_is_executed_and_matches_its_source(source):
     notebook = nbformat.read(source.with_suffix(".ipynb"), 4)
-    assert sources.digest(notebook) == sources.digest(jupytext.read(source)), "run make figures"
+    assert sources.digest(notebook) == sources.digest(sources.read(source)), "run make figures"
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert not any(out.get("name") == "stderr" for cell in code for out in cell.outputs)

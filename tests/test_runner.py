@@ -107,20 +107,18 @@ def test_an_edit_in_the_notebook_reaches_the_source_and_is_never_lost(book):
     assert jupytext.read(executed).cells[1].source == "size = 8" and book.read_text() == SOURCE
 
 
+def test_sources_as_windows_saves_them(tmp_path):
+    source = tmp_path / "01_toy.py"
+    source.write_text(SOURCE, "utf-8-sig", newline="\r\n")
+    assert sources.digest(sources.read(source)) == sources.digest(jupytext.reads(SOURCE, "py"))
+    source.write_text(SOURCE, "utf-16")
+    with pytest.raises(SlcoreError, match="not UTF-8"):
+        sources.read(source)
+
+
 def test_parameters_drive_your_problem(tmp_path, capsys):
-    main(
-        [
-            "your_problem",
-            "--out",
-            str(tmp_path),
-            "-p",
-            "q",
-            "-12*sech(x)^2",
-            "-p",
-            "indices",
-            "[0, 2]",
-        ]
-    )
+    command = "your_problem -p q -12*sech(x)^2 -p domain -inf,inf -p indices [0,2]"
+    main([*command.split(), "--out", str(tmp_path)])
     table = pd.read_csv(tmp_path / "tables" / "your_problem.csv")
     assert table["eigenvalue"].tolist() == pytest.approx([-9, -1], rel=1e-13)
     assert "WKB" in capsys.readouterr().out

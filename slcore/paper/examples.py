@@ -1,5 +1,6 @@
 """The paper's three problems, the numbers that it prints, and ours beside them."""
 
+import warnings
 from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
@@ -8,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..chebyshev import Array
+from ..errors import AccuracyWarning
 from ..problem import Problem
+from ..solver import solve
 from ..spectrum import Spectrum
 from .references import floats
 
@@ -19,6 +22,12 @@ EXAMPLE_3 = Problem(w="1/(1 + x)^2", domain=(0, 1))
 def example_2(d: float = np.inf) -> Problem:
     """The quartic oscillator, cut off at ±d."""
     return Problem(q="x^4", domain=(-d, d))
+
+
+def on_grid(indices: Any, degree: int) -> Array:
+    """Example 1's eigenvalues on one grid. The unresolved ones are wanted too, so no warning."""
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        return solve(EXAMPLE_1, indices, method="collocation", degree=int(degree)).eigenvalues
 
 
 def data(name: str) -> pd.DataFrame:

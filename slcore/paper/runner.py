@@ -12,7 +12,6 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
-import jupytext
 import nbformat
 import papermill
 from nbformat import NotebookNode
@@ -34,7 +33,7 @@ class NotebookError(SlcoreError):
 
 def run(paths: list[Path], out: Path, parameters: dict[str, str]) -> None:
     """Write notebooks/, tables/ and figures/ under `out`."""
-    notebooks = {path.stem: jupytext.read(path) for path in paths}
+    notebooks = {path.stem: sources.read(path) for path in paths}
     takes = {name: sources.parameter_names(notebook) for name, notebook in notebooks.items()}
     known = sorted(set().union(*takes.values()))
     for key in parameters.keys() - known:

@@ -30,6 +30,16 @@ def find(names: list[str]) -> list[Path]:
     return sorted({known[Path(name).stem] for name in names}) or every
 
 
+def read(source: Path) -> NotebookNode:
+    """A source as a notebook. A byte-order mark, which some editors add, is dropped."""
+    try:
+        return jupytext.reads(source.read_text("utf-8-sig"), "py:percent")
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{source} is not UTF-8 (at byte {error.start}): save it as that"
+        ) from None
+
+
 def parameter_names(notebook: NotebookNode) -> set[str]:
     """The names that the parameters cell assigns."""
     cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
@@ -56,7 +66,7 @@ def unsaved_edits(executed: Path, source: Path) -> NotebookNode | None:
     except (ValueError, AttributeError, nbformat.ValidationError):
         raise InputError(f"{executed} is not a readable notebook: mend or delete it") from None
     same = [notebook.metadata.get("source_digest")]
-    same += [digest(jupytext.read(source))] if source.exists() else []
+    same += [digest(read(source))] if source.exists() else []
     return None if digest(notebook) in same else notebook
 
 
@@ -67,7 +77,7 @@ def save_edits(folder: Path) -> None:
         if (notebook := unsaved_edits(executed, source)) is None:
             continue
         built_from = notebook.metadata.get("source_digest")
-        if source.exists() and digest(jupytext.read(source)) != built_from:
+        if source.exists() and digest(read(source)) != built_from:
             raise InputError(
                 f"{executed.name} and {source.name} have both been edited: merge the changes into "
                 "the .py file by hand, then delete the .ipynb"
