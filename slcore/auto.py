@@ -6,17 +6,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from . import galerkin, phase, sequence, wave
+from . import counting, galerkin, phase, sequence, wave
 from .basis import Family
 from .chart import Chart
 from .chebyshev import Array, Integers
 from .eigenfunction import Eigenfunction
-from .errors import AccuracyWarning, InputError, LimitError
+from .errors import AccuracyWarning, LimitError
 from .estimates import Estimates
 from .window import Window, window_for
 
-# Both engines are right at any index, so these only decide which is tried first. Below them a
-# matrix is the faster; much sooner past them if the phase needs no help at turning points.
+# Both engines are right at any index, so these only decide which is tried first. A matrix is the
+# faster below SWITCH; on a smooth problem without turning points, only below SMOOTH_SWITCH.
 SWITCH, SMOOTH_SWITCH = 200, 33
 NOISY = 500  # a miss on more panels than this comes from the coefficients: a second try cannot help
 
@@ -32,7 +32,7 @@ def eigenvalues(chart: Chart, indices: Integers, tol: float) -> Estimates:
         first = _by_matrix(chart, indices[:low]) if low else first
     answered = np.isfinite(first[1]).all()
     if low < len(indices) or not answered:
-        _require(chart, int(indices[-1]))
+        counting.require(chart, int(indices[-1]))
     again = np.flatnonzero(Estimates(*first).missed(tol))
     if again.size and not (answered and len(chart.mesh.left) > NOISY):
         try:
@@ -57,6 +57,7 @@ def _switch(chart: Chart, top: int) -> int:
 
 
 def _by_matrix(chart: Chart, indices: Integers) -> Array:
+    """Stacked estimates, which are infinite for the indices too near a continuum."""
     result = np.full((3, len(indices)), np.inf)
     waves = indices[-1] + 1.6
     if chart.ceiling < np.inf:  # stay clear of a continuum
@@ -65,64 +66,9 @@ def _by_matrix(chart: Chart, indices: Integers) -> Array:
         count = int(min(indices[-1], waves + 1)) + 1
         level = chart.level(np.array([waves]))[0]
         reached = indices < count
-        result[:, reached] = np.array(galerkin.solve(chart, count, level).estimates)[
-            :, indices[reached]
-        ]
+        lowest = np.array(galerkin.solve(chart, count, level).estimates)
+        result[:, reached] = lowest[:, indices[reached]]
     return result
-
-
-def _require(chart: Chart, index: int) -> None:
-    """Refuse an index that has no eigenvalue."""
-    top = np.array([chart.ceiling])
-    if chart.ceiling == np.inf or (chart.crowded and chart.half_waves(top)[0][0] > 1.1 * index + 5):
-        return
-    try:
-        count = int(phase.count_below(chart, top)[0])
-    except LimitError as error:
-        raise LimitError(
-            f"indices: index {index} is not clearly below the continuous spectrum, and the "
-            f"eigenvalues cannot be counted, since {error}"
-        ) from None
-    if index < count:
-        return
-    if chart.crowded:
-        raise LimitError(
-            f"indices: index {index} is past the limit for this problem: floating point cannot "
-            f"follow p, q and w far enough toward its ends for more than {count} eigenvalues"
-        )
-    there = {0: "no eigenvalues", 1: "only 1 eigenvalue"}.get(count, f"only {count} eigenvalues")
-    edge = chart.threshold * (abs(chart.threshold) > 1e-13 * (chart.depth + chart.spacing))
-    raise InputError(
-        f"indices: index {index} does not exist: the problem has {there} below its continuous "
-        f"spectrum, which starts at {edge + 0.0:.6g}"
-    )
-
-
-def check_indices(chart: Chart, lowest: Estimates) -> Estimates:
-    """Another method's lowest eigenvalues, with infinite errors if it has missed a state."""
-    values, errors, sizes = lowest
-    resolved = np.flatnonzero(errors < 1e-3 * sizes / np.arange(1, len(values) + 1))
-    for index in {0, resolved.max(initial=0)}:
-        width = 10 * errors[index] + 1e-10 * sizes[index]
-        below, above = phase.count_below(chart, values[index] + np.array([-width, width]))
-        if not below <= index < above:
-            return Estimates(values, np.full(len(values), np.inf), sizes)
-    return lowest
-
-
-def indices_between(chart: Chart, low: float, high: float) -> range:
-    """A range of indices that holds every eigenvalue in [low, high], and perhaps a few more."""
-    if chart.crowded and high >= chart.ceiling:
-        raise InputError(
-            f"between: there are infinitely many eigenvalues below {high:g}, or too many to reach"
-        )
-    bounds = np.array([low, high])
-    bounds = np.minimum(bounds + [-1e-12, 1e-12] * (abs(bounds) + chart.spacing), chart.ceiling)
-    first, last = (
-        int(phase.count_below(chart, b)[0]) if b > -np.inf else 0 for b in bounds[:, None]
-    )
-    # Joining the ends is one constraint, so it moves the count of a Neumann problem by at most 1.
-    return range(max(first - abs(chart.cyclic), 0), last)
 
 
 class Eigenfunctions:
@@ -156,9 +102,8 @@ class Eigenfunctions:
             """Shooting errs by error/gap, so is there no neighbour within 10^digits errors?"""
             usual_gap = min(size, chart.ceiling - value) / (index + 1)
             width = max(min(10.0**digits * error, usual_gap / 20), 2 * error)
-            return bool(
-                np.ptp(phase.count_below(chart, np.array([value - width, value + width]))) <= 1
-            )
+            below, above = (phase.count_below(chart, value + step) for step in (-width, width))
+            return above - below <= 1
 
         if index <= galerkin.MAX_INDEX:
             # With no barrier to tunnel through, the function is nowhere tiny.

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import ends
 from .chebyshev import WEIGHTS, Array, Integers, spread
-from .errors import InputError
+from .errors import InputError, LimitError
 from .mesh import Mesh, join, resolve, zoom_on_wells
 from .problem import CYCLIC, Problem, checked, robin, sample
 from .roots import Residual, find_roots
@@ -30,6 +30,8 @@ class Chart:
         edges = self._lay_out()
         self.regular = not any(self.tails)
         self.length = edges[-1] - edges[0]
+        if not 1e-140 < self.length < 1e140:
+            raise LimitError("domain: its length is past the limits of 1e-140 and 1e140")
         core = resolve(self.sample, edges, self.length, self.position)
         self.core = self.mesh = zoom_on_wells(core, self.sample)
         self.springs = self._spring(0), self._spring(1)
@@ -40,6 +42,8 @@ class Chart:
         self.density, self.barrier = w / self.p, q / self.p + bend  # k² = λ density - barrier
         if not w.any():
             raise InputError("w is zero throughout the domain, so there are no eigenvalues")
+        if not 1e-290 < self.spacing < 1e290:
+            raise LimitError("p, w and domain put the eigenvalues past the range of floats")
         _, q, w = self.core.values.swapaxes(0, 1)
         self.floor = (q[w > 0] / w[w > 0]).min(initial=np.inf)
 
@@ -96,7 +100,7 @@ class Chart:
             return sample(self.problem, u)
         values, core = np.empty((3, *u.shape)), np.ones(u.shape, bool)
         for tail in filter(None, self.tails):
-            depth = tail.outward * (u - tail.junction) / tail.unit
+            depth = tail.depth_of(u)
             if (inside := depth > 0).any():
                 values[:, inside] = checked(
                     tail.position(depth[inside]), tail.sample(depth[inside])
@@ -109,7 +113,7 @@ class Chart:
         """The x at each u."""
         x = u
         for tail in filter(None, self.tails):
-            depth = tail.outward * (u - tail.junction) / tail.unit
+            depth = tail.depth_of(u)
             x = np.where(depth > 0, tail.position(depth), x)
         return x
 
@@ -145,12 +149,12 @@ class Chart:
 
     def mesh_between(self, low: float, high: float) -> Mesh:
         """The mesh on [low, high], carried into the tails as far as that needs."""
-        for tail, goal, reached in zip(
-            self.tails, (low, high), self.mesh.edges[[0, -1]], strict=True
-        ):
+        for side, (tail, goal) in enumerate(zip(self.tails, (low, high), strict=True)):
+            reached = self.mesh.edges[-side]
             if tail and (more := tail.outward * (goal - reached) / tail.unit) > 0:
-                # The first few e-folds hold nearly all the length, so they get probes of their own.
-                stops = [reached, *[reached + 4 * tail.outward * tail.unit] * bool(more > 5), goal]
+                stops = [reached, goal]
+                if more > 5:  # the first e-folds hold nearly all the length: probe them apart
+                    stops.append(reached + 4 * tail.outward * tail.unit)
                 for a, b in pairwise(sorted(stops)):
                     edges = np.linspace(a, b, int((b - a) / tail.unit / 3) + 2)
                     new = resolve(self.sample, edges, tail.unit, self.position, self.depth)

@@ -6,14 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .chart import Chart
-from .chebyshev import EPS, Array, fejer, spread
-from .coefficient import Coefficient
-from .errors import InputError, LimitError
-from .mesh import halves, resolve
+from .chebyshev import EPS, Array, spread
+from .errors import InputError
 from .tail import Tail
 from .window import Window
-
-MAX_PANELS = 200_000  # in a quadrature: enough for an index of some 500,000
 
 
 class Curve(Protocol):
@@ -43,7 +39,7 @@ class Eigenfunction:
         u, factor, edges = x.flatten(), np.ones(x.size), self._curve.edges
         with np.errstate(all="ignore"):
             for side, tail in enumerate(self._chart.tails):
-                if tail and tail.outward * (edges[-side] - tail.junction) < 0:
+                if tail and tail.depth_of(edges[-side]) < 0:
                     factor[tail.outward * (x.ravel() - edges[-side]) > 0] = 0  # it ends in the core
                 elif tail:
                     far = tail.outward * (x.ravel() - tail.junction) > 0
@@ -57,7 +53,7 @@ class Eigenfunction:
         Past the window, y follows its power law, or else is zero.
         """
         depth = tail.depth_at(x)
-        limit = tail.outward * (self._curve.edges[-side] - tail.junction) / tail.unit
+        limit = tail.depth_of(self._curve.edges[-side])
         rate = tail.rate if tail.rate and np.isinf(self._chart.springs[side]) else 0.0
         if np.isinf(self._window.springs[side]):
             rate = np.inf
@@ -79,45 +75,6 @@ class Eigenfunction:
             weight[~np.isfinite(weight)] = 0
             seen = chart.position(u[weight >= 1e-3 * weight.max()][[0, -1]])
         return np.where(np.isfinite(chart.problem.domain), chart.problem.domain, seen)
-
-    def _project(self, f: Coefficient) -> float:
-        """∫ w f y, on panels that resolve f and hold a few waves of y each."""
-        chart, edges = self._chart, self._curve.edges
-
-        def values(u: Array) -> Array:
-            domain = chart.problem.domain
-            x = np.clip(chart.position(u), *np.nextafter(domain, domain[::-1]))
-            result = f.beside(x)
-            if not np.isfinite(result).all():
-                raise InputError(f"f is not finite at x = {x[~np.isfinite(result)][0]:.6g}")
-            return result
-
-        def as_weight(u: Array) -> Array:
-            return np.array([np.ones_like(u), np.zeros_like(u), values(u)])
-
-        marks = np.array(f.marks)
-        marks = marks[(chart.core.left[0] < marks) & (marks < chart.core.right[-1])]
-        edges = np.union1d(edges, marks[(edges[0] < marks) & (marks < edges[-1])])
-        edges = resolve(as_weight, edges, edges[-1] - edges[0], chart.position).edges
-        left, right, total = edges[:-1], edges[1:], 0.0
-        nodes, weights = fejer(64)
-        while left.size:
-            if left.size > MAX_PANELS:
-                raise LimitError("project: the index is past the limit of about 500,000")
-            p, q, w = chart.sample(spread(left, right, fejer(8)[0]))
-            square = (self._value * w - q) / p * ((right - left)[:, None] / 2) ** 2
-            long = abs(square).max(axis=1) > 12**2
-            # Under a barrier, y is largest at an edge; if it is negligible there, so is the panel.
-            under = long & (square.max(axis=1) < 0)
-            height = abs(self._curve(left[under], False)) + abs(self._curve(right[under], False))
-            long[under] = height * np.sqrt((w.max(axis=1) * (right - left))[under]) > EPS
-            u = spread(left[~long], right[~long], nodes)
-            integrand = (
-                chart.sample(u)[2] * values(u) * self._curve(u.ravel(), False).reshape(u.shape)
-            )
-            total += (right - left)[~long] / 2 @ integrand @ weights
-            left, right = halves(left[long], right[long])
-        return float(total)
 
 
 def inside(points: ArrayLike, domain: tuple[float, float]) -> Array:

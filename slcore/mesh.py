@@ -215,5 +215,5 @@ def _refuse_poles(sample: Sampler, mesh: Mesh, position: Callable[[Array], Array
             fault = ["p is unbounded", "p vanishes", "q is unbounded", "w is unbounded"][row]
             raise InputError(
                 f"{fault} near x = {position(tiny.left[panel]):.6g}, inside the domain: "
-                "solve on each side of that point separately"
+                "treat each side of that point separately"
             )

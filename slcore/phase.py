@@ -9,11 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .chart import Chart
-from .chebyshev import (
-    EPS,
-    Array,
-    Integers,
-)
+from .chebyshev import EPS, Array, Integers
 from .errors import LimitError
 from .estimates import Estimates
 from .roots import Residual, find_roots
@@ -107,11 +103,11 @@ def _shoot(chart: Chart, levels: Array) -> tuple[Match, Window]:
     return join_sweeps(cross(window.mesh, chart.sample, levels), window.springs), window
 
 
-def count_below(chart: Chart, levels: Array) -> Array:
-    """The number of eigenvalues below each level. A cyclic problem counts with Neumann ends."""
-    return np.array(
-        [np.ceil(_shoot(chart, level)[0].excess(0)[0] / np.pi) for level in levels[:, None]]
-    ).clip(0)
+def count_below(chart: Chart, level: float) -> int:
+    """The number of eigenvalues below a level. A cyclic problem counts with Neumann ends."""
+    if level / chart.spacing < -1e200:
+        return 0
+    return max(int(np.ceil(_shoot(chart, np.array([level]))[0].excess(0)[0] / np.pi)), 0)
 
 
 def solve(chart: Chart, indices: Integers, lowest: Array | None = None) -> Estimates:

@@ -1,5 +1,6 @@
 """`solve`: checks a request, hands it to a method, and warns where the tolerance is missed."""
 
+import math
 import numbers
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -7,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from . import auto, collocation
+from . import auto, collocation, counting
 from .chart import Chart
-from .chebyshev import Integers
+from .chebyshev import Array, Integers
 from .coefficient import constant, pair
 from .eigenfunction import Eigenfunction
 from .errors import AccuracyWarning, InputError, LimitError
@@ -61,7 +62,7 @@ def solve(
             if not low <= high:
                 raise InputError(f"between=({low:g}, {high:g}) is reversed")
             chart = Chart(problem)
-            wanted = as_indices(auto.indices_between(chart, low, high))
+            wanted = as_indices(counting.indices_between(chart, low, high))
         increasing = bool((wanted[1:] > wanted[:-1]).all())
         distinct = wanted if increasing else np.unique(wanted)
         estimates, build = _run(chart, distinct, method, tol, degree)
@@ -85,20 +86,22 @@ def _run(
 ) -> tuple[Estimates, Callable[[int], Eigenfunction]]:
     if method == "collocation" and indices.size:
         solution = collocation.solve(chart, int(indices[-1]) + 1, degree, tol)
-        checked = auto.check_indices(chart, solution.estimates)
+        checked = counting.check_indices(chart, solution.estimates)
         return Estimates(*(field[indices] for field in checked)), solution.eigenfunction
-    estimates = (
-        auto.eigenvalues(chart, indices, tol) if indices.size else Estimates(*np.empty((3, 0)))
-    )
+    estimates = Estimates(*np.empty((3, 0)))
+    if indices.size:
+        estimates = auto.eigenvalues(chart, indices, tol)
     return estimates, auto.Eigenfunctions(chart, indices, estimates)
 
 
 def as_indices(indices: Any) -> Integers:
     """A count, or a sequence of indices, as a checked array."""
+    array: Array
     if isinstance(indices, numbers.Real) and not isinstance(indices, bool):
-        if not (0 <= float(indices) < np.inf and indices == int(float(indices))):
-            raise InputError(f"indices: a count must be a whole number, 0 or more, not {indices!r}")
-        indices = range(int(float(indices)))
+        count: Any = indices
+        if not (0 <= count < math.inf and count == int(count)):
+            raise InputError(f"indices: a count must be a whole number, 0 or more, not {count!r}")
+        indices = range(int(count))
     if isinstance(indices, str) or not np.iterable(indices):
         raise InputError(f"indices must be a count or a sequence of whole numbers, not {indices!r}")
     if isinstance(indices, range):
@@ -106,14 +109,11 @@ def as_indices(indices: Any) -> Integers:
             raise LimitError(f"indices: more than {MAX_COUNT:,} at once is past the limit")
         array = np.arange(indices.start, indices.stop, indices.step)
     else:
-        items = indices if isinstance(indices, np.ndarray) else list(indices)
-        if not isinstance(items, np.ndarray) and not all(
-            isinstance(k, numbers.Real) for k in items
-        ):
-            raise InputError("indices must be a flat sequence of whole numbers")
-        array = np.array(items)
-    if array.dtype == object:
-        array = array.astype(float)
+        try:
+            array = np.array(indices if isinstance(indices, np.ndarray) else list(indices))
+            array = array.astype(float) if array.dtype == object else array
+        except (TypeError, ValueError, OverflowError):
+            array = np.empty(())
     if array.ndim != 1 or array.dtype.kind not in "iuf":
         raise InputError("indices must be a flat sequence of whole numbers")
     if array.dtype.kind == "f" and (array != np.floor(array)).any():

@@ -9,6 +9,7 @@ from .chebyshev import Array, Integers
 from .coefficient import Coefficient, Source
 from .eigenfunction import Eigenfunction
 from .errors import InputError
+from .projection import project
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,8 +45,9 @@ class Spectrum:
     def project(self, f: Source) -> Array:
         """∫ w f y for each eigenfunction y: the coefficients of f in their expansion."""
         function = Coefficient(f, "f")
+        ys = map(self.eigenfunction, self.indices)
         with np.errstate(all="ignore"):
-            return np.array([self.eigenfunction(k)._project(function) for k in self.indices])
+            return np.array([project(y._chart, y._curve, y._value, function) for y in ys])
 
     def to_frame(self) -> "DataFrame":
         """A table with the columns `eigenvalue` and `error`, by index."""

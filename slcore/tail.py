@@ -47,13 +47,17 @@ class Tail:
             self._find_rate()
         else:
             self._find_continuum()
-        self.c, self.d = robin((problem.left, problem.right)[side])
-        self._check_condition()
+        self._check_condition(*robin((problem.left, problem.right)[side]))
 
     def coordinate(self, depth: Array) -> Array:
         return self.junction + self.outward * self.unit * depth
 
+    def depth_of(self, u: Array) -> Array:
+        """The inverse of `coordinate`; negative on the core's side of the junction."""
+        return self.outward * (u - self.junction) / self.unit
+
     def depth_at(self, x: Array) -> Array:
+        """The inverse of `position`."""
         return self.growth * np.log(abs(x - self.anchor) / self.unit)
 
     def position(self, depth: Array) -> Array:
@@ -163,12 +167,12 @@ class Tail:
         steady = (np.diff(last) >= -2 * noise[1 - block :]).all()
         self.ceiling = float((potential[-1] if steady else last.min()) - noise[-1])
 
-    def _check_condition(self) -> None:
+    def _check_condition(self, c: float, d: float) -> None:
         p = self.values[0] * np.exp(self.growth * self.depth)
         self.end_p = p[-1]
-        if self.d == 0:
+        if d == 0:
             return
-        if self.c == 0:
+        if c == 0:
             # Where the equation leaves no choice, or the smallest solution has p y' = 0 anyway,
             # this is the Friedrichs condition.
             if self.weak or self.rate is None or not self.finite or self.flux_fades:

@@ -161,6 +161,23 @@ def test_project(arguments, f, exact):
     assert abs(solve(Problem(**arguments), len(exact)).project(f) - exact).max() < 1e-12
 
 
+@pytest.mark.parametrize(
+    "f, integral",
+    [("sqrt(1 - x^2)", pi / 2), ("log(1 - x)", np.log(4) - 2), ("x > 0.99", 0.01)],
+)
+def test_project_a_function_that_is_rough_at_a_singular_end(f, integral):
+    spectrum = solve(Problem(p="1 - x^2", domain=(-1, 1)), 1)
+    assert spectrum.project(f) * sqrt(2) == pytest.approx([integral], abs=1e-12)
+
+
+def test_project_finds_a_spike_and_refuses_a_pole():
+    spectrum = solve(Problem(q="x^2", domain=LINE), 1)
+    spike = spectrum.project("exp(-((x - 3)/1e-5)^2)")
+    assert spike == pytest.approx([1e-5 * pi**0.25 * exp(-4.5)], rel=1e-9, abs=0)
+    with pytest.raises(SlcoreError, match="^f is unbounded near x = 1"):
+        spectrum.project("1/(x - 1)")
+
+
 def test_results_keep_the_order_asked_for():
     spectrum = solve(Problem(domain=(0, pi)), [500, 2, 2, 0])
     assert spectrum.indices.tolist() == spectrum.to_frame().index.tolist() == [500, 2, 2, 0]

@@ -294,6 +294,7 @@ def test_a_rough_profile():
         ({}, (1, 9), [0, 1, 2]),
         ({}, (1.5, 2), []),
         ({}, (-inf, 5), [0, 1]),
+        ({}, (-1e300, 5), [0, 1]),
         ({}, (1e12, 1e12 + 3e6), [999_999, 1_000_000]),
         ({"left": "periodic", "right": "periodic"}, (3, 16), [1, 2, 3, 4]),
         ({"left": "antiperiodic", "right": "antiperiodic"}, (9, 9), [2, 3]),
