@@ -79,7 +79,7 @@ def _execute(
         "PYTHONPATH": str(Path(__file__).parents[2]),
         **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
     }
-    command = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
+    command = [sys.executable, "-m", "ipykernel_launcher", "--log-level=CRITICAL"]
     kernel = {"argv": [*command, "-f", "{connection_file}"], "env": environment}
     (folder := staging / "kernels" / "python3").mkdir(parents=True, exist_ok=True)
     (folder / "kernel.json").write_text(json.dumps(kernel | METADATA["kernelspec"]))
