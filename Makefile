@@ -38,6 +38,7 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 
 sources: $(READY) ## Copy the edits made in JupyterLab to the notebooks' .py sources
 	$(PY) -m slcore.paper.sources
+	$(PY) -m ruff format --quiet notebooks/*.py
 
 html: $(READY) ## Build a linked static copy of the notebooks in html/
 	$(PY) -m slcore.paper.site html $(MATHJAX)

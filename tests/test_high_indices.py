@@ -51,7 +51,7 @@ def test_example_1_up_to_a_billion():
 
 
 def test_example_2_on_the_whole_line():
-    """WKB with its first correction (Bender and Orszag, section 10.7); the next is below 1e-16."""
+    """WKB with its first correction; the next is of order 1/n⁴, below rounding here."""
     n = np.array([10**4, 10**6])
     exact = references.floats(references.wkb_2, n) * (1 + 1 / (9 * pi * (n + 0.5) ** 2))
     assert_matches(solve(examples.example_2(), n), exact, 1e-14)
