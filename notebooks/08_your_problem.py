@@ -8,7 +8,7 @@
 # make problem ARGS='-p q "-12*sech(x)^2" -p domain "-inf, inf" -p indices 3'
 # ```
 #
-# The default is a plain string, so state only what differs from that. At a singular or infinite
+# The default is a vibrating string, so state only what differs. At a singular or infinite
 # end, leave the condition as `"dirichlet"`: it then selects the solution that is smallest there.
 
 # %% tags=["parameters"]
@@ -80,5 +80,5 @@ else:
     tables.show(some, columns | {"difference": ("WKB - λ", ".1e")})
 
 # %% [markdown]
-# A difference within rounding is shown as 0; for the plain string, WKB is exact.
+# A difference within rounding is shown as 0; for the uniform string, WKB is exact.
 # `docs/interface.md` describes the rest of what the solver can do.

@@ -29,7 +29,7 @@ TABLE
 
 
 def output_path(folder: str, name: str) -> Path | None:
-    """Where to write a file; None in an ordinary session, which leaves all files alone."""
+    """Where to write a file; None outside the runner, so that Run All leaves all files alone."""
     if not os.environ.get(OUT):
         return None
     path = Path(os.environ[OUT], folder, name)
