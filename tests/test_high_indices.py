@@ -94,6 +94,15 @@ def test_the_two_engines_agree(arguments):
     assert not shot.missed(1e-12).any()
 
 
+@pytest.mark.parametrize("centre, half", [(0.506, 0.112), (0.286, 0.163), (0.475, 0.151)])
+@pytest.mark.parametrize("contrast", [50, 1 / 50, 1e4])
+def test_a_jump_that_lies_inside_a_tiny_panel_adds_no_zero(centre, half, contrast):
+    """With p = 1/w, the problem is a uniform string of length ∫ w."""
+    w = f"where(abs(x - {centre}) < {half}, {contrast}, 1)"
+    exact = ((SPARSE + 1) * pi / (1 + 2 * half * (contrast - 1))) ** 2
+    assert_matches(solve(Problem(p=f"1/{w}", w=w, domain=(0, 1)), SPARSE), exact)
+
+
 def test_twins_at_a_high_index():
     """Two equal oscillators, far apart."""
     indices = np.array([250, 251, 2000, 2001])
