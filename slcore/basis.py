@@ -84,9 +84,8 @@ class Family:
         if len(u) * self.degree > MAX_TABLE:
             parts = np.array_split(u, int(len(u) * self.degree / MAX_TABLE) + 2)
             return np.concatenate([self.evaluate(series, part) for part in parts])
-        points, panel, table, bounds = (
-            self.table
-        )  # the members are usually wanted at the same points
+        # The members are usually wanted at the same points, so keep the basis at the last ones.
+        points, panel, table, bounds = self.table
         if not np.array_equal(u, points):
             panel, place = locate(self.edges, u)
             table = np.ascontiguousarray(legvander(place, self.degree))

@@ -15,7 +15,7 @@ from .estimates import Estimates
 from .problem import Problem, robin, sample
 from .window import Window
 
-MAX_DEGREE = 3000  # about 25 s and 1 GB
+MAX_DEGREE = 3000  # about 15 s and 650 MB
 RESOLVED = 1e-11  # an eigenvector's last coefficients need never be smaller than this
 
 

@@ -42,7 +42,7 @@ class Eigenfunction:
                 if tail and tail.depth_of(edges[-side]) < 0:
                     factor[tail.outward * (x.ravel() - edges[-side]) > 0] = 0  # it ends in the core
                 elif tail:
-                    far = tail.outward * (x.ravel() - tail.junction) > 0
+                    far = tail.depth_of(x.ravel()) > 0
                     u[far], factor[far] = self._in_tail(side, tail, x.ravel()[far], derivative)
             y = self._curve(np.clip(u, edges[0], edges[-1]), derivative) * factor
         return y.reshape(x.shape)[()]

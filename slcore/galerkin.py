@@ -18,7 +18,7 @@ from .pencil import Pencil
 from .window import Window, window_for
 
 MAX_INDEX = 1500
-MAX_ENTRIES = 1.5e7  # in the panels' matrices, all together: about 800 MB of work space
+MAX_ENTRIES = 1.5e7  # in the panels' matrices, all together; this bounds the memory
 MAX_ROUNDS = 40
 # The energy left in the last basis functions, relative to the whole. An eigenvalue errs by less.
 FOR_VALUES, FOR_FUNCTIONS = 1e-15, 1e-23

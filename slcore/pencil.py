@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dtbtrs, dtrtri
 from .chebyshev import Array, Integers
 from .errors import LimitError
 
-MAX_DENSE = 4000  # unknowns in a dense solve: about 10 s and 600 MB
+MAX_DENSE = 4000  # unknowns in a dense solve, whose time grows as their cube
 MAX_KRYLOV = 4e7  # numbers in a Lanczos basis
 
 

@@ -60,7 +60,7 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
     samples = np.array(sorted({*distinct.tolist(), *(block[0] + run).tolist()}))
     n, known = samples + 1.0, solve(samples)
     growth = np.log(known.values[-1] / known.values[-2]) / np.log(n[-1] / n[-2])
-    power = POWERS[np.argmin(abs(POWERS - growth))]
+    power = float(POWERS[np.argmin(abs(POWERS - growth))])
     values, errors, sizes = np.array(known) / n**power
     if not errors.max() < 30 * errors.min():  # a fit would spread the worst error over them all
         return False
@@ -74,7 +74,7 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
     series = np.linalg.solve(triangle[:terms, :terms], parts[:terms])
     for start in range(0, len(block), CHUNK):
         some, chunk = block[start : start + CHUNK] + 1.0, out[:, start : start + CHUNK]
-        chunk[:] = some ** float(power)
+        chunk[:] = some**power
         chunk[0] *= chebval(place(some), series) + values[-1]
     out[1] *= 2 * errors.max()
     out[2] *= sizes.min()

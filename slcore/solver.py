@@ -18,7 +18,7 @@ from .estimates import Estimates
 from .problem import Problem
 from .spectrum import Spectrum
 
-MAX_COUNT = 2 * 10**7  # eigenvalues in one call: about 1.5 GB
+MAX_COUNT = 2 * 10**7  # eigenvalues in one call: about 1.2 GB
 MAX_INDEX = 10**12  # here neighbours still differ in the twelfth digit
 
 

@@ -31,7 +31,7 @@ from .mesh import Mesh, Sampler
 FAST = 12.0**2  # the least for which the Riccati series is worth trying
 SLOW_WAVE = 8.0**2  # the most that the nodes can follow
 SLOW_GROWTH = 2.0**2  # faster growth than this would cost the direct solve its last digits
-MAX_PIECES = 60_000  # in one round of halving: about 500 MB
+MAX_PIECES = 60_000  # in one round of halving; this bounds the memory
 CHUNK = 256  # direct solves done together, which keeps their matrices in cache
 _TO_DERIVATIVE, _TO_TAIL, _TO_ENDS = (m.astype(complex) for m in (TO_DERIVATIVE, TO_TAIL, TO_ENDS))
 

@@ -36,7 +36,8 @@ def run(paths: list[Path], out: Path, parameters: dict[str, str]) -> None:
     notebooks = {path.stem: sources.read(path) for path in paths}
     takes = {name: sources.parameter_names(notebook) for name, notebook in notebooks.items()}
     known = sorted(set().union(*takes.values()))
-    for key in parameters.keys() - known:
+    if unknown := sorted(parameters.keys() - known):
+        key = unknown[0]
         near = "".join(f" (did you mean {k!r}?)" for k in difflib.get_close_matches(key, known, 1))
         raise InputError(f"there is no parameter {key!r}{near}; choose from {', '.join(known)}")
     if parameters and ((out / CHECKSUMS).exists() or out.resolve() == sources.FOLDER.parent):
@@ -102,10 +103,8 @@ def _execute(
 
     for number, cell in enumerate(executed.cells):
         tags = cell.metadata.get("tags")
-        cell.id, cell.metadata = (
-            f"cell-{number}",
-            nbformat.from_dict({"tags": tags} if tags else {}),
-        )
+        cell.id = f"cell-{number}"
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
     executed.metadata = nbformat.from_dict(METADATA | {"source_digest": sources.digest(executed)})
     return executed
 
@@ -130,9 +129,8 @@ def _publish(staging: Path, out: Path, record: bool) -> None:
         lines = (out / CHECKSUMS).read_text().splitlines() if (out / CHECKSUMS).exists() else []
         sums = {line[66:]: line[:64] for line in lines if (out / line[66:]).is_file()}
         for file in made:
-            sums[file.relative_to(staging).as_posix()] = hashlib.sha256(
-                file.read_bytes()
-            ).hexdigest()
+            name = file.relative_to(staging).as_posix()
+            sums[name] = hashlib.sha256(file.read_bytes()).hexdigest()
         (staging / CHECKSUMS).write_text("".join(f"{sums[key]}  {key}\n" for key in sorted(sums)))
         made.append(staging / CHECKSUMS)
     targets = [out / file.relative_to(staging) for file in made]
