@@ -1,6 +1,6 @@
 """Eigenvalues and eigenfunctions of -(p y')' + q y = λ w y."""
 
-from . import legacy, storage, wkb  # noqa: F401  (the first two make pickles work)
+from . import storage, wkb  # noqa: F401  (storage makes pickles work)
 from .errors import AccuracyWarning, SlcoreError
 from .problem import Coupled, Problem, Samples
 from .proof import prove
@@ -8,7 +8,7 @@ from .solver import solve
 from .spectrum import Spectrum
 from .sweeps import sweep
 
-__version__ = "1.1.0"
+__version__ = "1.1.1"
 __all__ = [
     "AccuracyWarning",
     "Coupled",

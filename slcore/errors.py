@@ -14,6 +14,10 @@ class InputError(SlcoreError, ValueError):
     """An argument is invalid."""
 
 
+class ComplexError(InputError):
+    """A function that was taken to be real has given a complex value."""
+
+
 class MissingError(InputError):
     """An eigenvalue that was asked for does not exist: there are only `count`."""
 

@@ -1,5 +1,6 @@
 """Eigenfunctions against closed forms and by their properties, and the rest of Spectrum."""
 
+import cmath
 import pickle
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 from numpy import exp, pi, sqrt
 from scipy import special
+from scipy.special import factorial
 
 from slcore import Problem, SlcoreError, solve
 from slcore.paper.examples import EXAMPLE_1, EXAMPLE_3
@@ -173,6 +175,20 @@ def test_project(arguments, f, exact):
 def test_project_a_function_that_is_rough_at_a_singular_end(f, integral):
     spectrum = solve(Problem(p="1 - x^2", domain=(-1, 1)), 1)
     assert spectrum.project(f) * sqrt(2) == pytest.approx([integral], abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "packet",
+    [
+        lambda x: np.exp(2j * x - x**2 / 2),
+        lambda x: 0 if abs(x) > 30 else cmath.exp(2j * x - x**2 / 2),
+    ],
+)
+def test_project_a_wave_packet(packet):
+    """A coherent state of the oscillator, with α = i √2; here y has the sign (-1)^n at +∞."""
+    n = np.arange(70)
+    exact = pi**0.25 * exp(-1) * (-1j * sqrt(2)) ** n / np.sqrt(factorial(n))
+    assert abs(solve(Problem(q="x^2", domain=LINE), 70).project(packet) - exact).max() < 1e-12
 
 
 def test_project_finds_a_spike_and_refuses_a_pole():

@@ -1,4 +1,4 @@
-"""Pickles: today's, and those of format 1, which release1/make_pickles.py wrote."""
+"""Pickles: today's, and those that release1/make_pickles.py and stored/add_pickles.py wrote."""
 
 import copy
 import dataclasses
@@ -11,12 +11,13 @@ import zipfile
 import numpy as np
 import pytest
 import scipy
+from scipy.interpolate import CubicSpline, make_interp_spline
 
 from slcore import Coupled, Problem, SlcoreError, solve, storage
 
 from .common import LINE, ROOT
+from .stored.add_pickles import POINTS, X, Y, interpolants
 
-ARCHIVE = ROOT / "tests" / "release1" / "pickles.zip"
 ENDS = Coupled("k", ((2, 0), (0, 0.5)))
 PROBLEMS = [
     Problem(w="(x + pi)^4", domain=(0, "pi")),
@@ -27,21 +28,42 @@ PROBLEMS = [
 ]
 
 
-def members():
-    with zipfile.ZipFile(ARCHIVE) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+class String(Problem):
+    """A user's own kind of problem."""
+
+    def __init__(self, density, label):
+        super().__init__(w=density, domain=(0, 1))
+        vars(self)["label"] = label
+
+
+def members(folder, prefix=""):
+    with zipfile.ZipFile(ROOT / "tests" / folder / "pickles.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist() if name.startswith(prefix)}
+
+
+RESULTS = members("release1") | members("stored", "results")
+WEIGHTS = members("stored", "weights")
 
 
 def again(item):
     return pickle.loads(pickle.dumps(item))
 
 
-@pytest.mark.parametrize("name", members())
-def test_format_1_opens_whole_and_can_be_stored_again(name, request):
-    if "spline" in name and np.lib.NumpyVersion(scipy.__version__) >= "1.18.0":
-        reason = "SciPy 1.18 cannot unpickle the interpolants of SciPy 1.17"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=ModuleNotFoundError))
-    *items, index, (indices, values, errors, x, y, slope) = pickle.loads(members()[name])
+def modules_in(data):
+    """The modules of slcore and SciPy that a pickle names."""
+    texts = {str(text) for _, text, _ in pickletools.genops(data)}
+    return {text for text in texts if text.startswith(("slcore", "scipy"))}
+
+
+def fresh_python(script, data):
+    run = subprocess.run([sys.executable, "-c", script], input=data, capture_output=True, cwd=ROOT)
+    assert run.returncode == 0, run.stderr.decode()
+    return run.stdout
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_stored_results_open_whole_and_can_be_stored_again(name):
+    *items, index, (indices, values, errors, x, y, slope) = pickle.loads(RESULTS[name])
     for problem, spectrum, function in (items, again(items)):
         assert spectrum.problem == problem
         assert spectrum.indices.tolist() == indices and spectrum.errors.tolist() == errors
@@ -59,10 +81,60 @@ def test_format_1_opens_whole_and_can_be_stored_again(name, request):
 
 def test_format_1_opens_before_slcore_is_imported():
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)[2](0.0))"
-    run = subprocess.run(
-        [sys.executable, "-c", script], input=members()["infinite"], capture_output=True, cwd=ROOT
-    )
-    assert float(run.stdout) == 0, run.stderr
+    assert float(fresh_python(script, RESULTS["infinite"])) == 0
+
+
+@pytest.mark.parametrize("name", WEIGHTS)
+def test_stored_interpolants_open_under_this_scipy(name):
+    """In a new process, since one pickle must not depend on another having been opened first."""
+    _, number, release = name.split("/")
+    if np.lib.NumpyVersion(scipy.__version__) < f"{release}.0" and int(number) < 3:
+        pytest.skip("formats 1 and 2 need the SciPy that wrote them, or a later one")
+    script = "import pickle, sys; pickle.dump(pickle.load(sys.stdin.buffer), sys.stdout.buffer)"
+    for kind, (problem, values) in pickle.loads(fresh_python(script, WEIGHTS[name])).items():
+        assert type(problem.w.source).__name__.endswith(kind.split("-")[0])
+        assert problem.w(POINTS) == pytest.approx(values, rel=1e-13, nan_ok=True), kind
+
+
+@pytest.mark.parametrize("kind", list(interpolants())[:10])
+def test_a_spline_is_stored_without_scipy_and_stays_shared(kind):
+    spline = interpolants()[kind]
+    first, second = (Problem(w=spline, domain=(0, 1)) for _ in range(2))
+    data = pickle.dumps((first, second, first.w))
+    assert modules_in(data) == {"slcore.storage"}
+    new, twin, w = pickle.loads(data)
+    assert new == twin and w == new.w and type(w.source) is type(spline)
+    np.testing.assert_array_equal(w(POINTS), spline(POINTS))
+    assert solve(new, 2).eigenvalues.tolist() == solve(first, 2).eigenvalues.tolist()
+    assert copy.copy(first) == first
+
+
+def test_opening_an_old_pickle_leaves_scipys_own_pickles_working():
+    pickle.loads(RESULTS["spline"])
+    for spline in interpolants().values():
+        np.testing.assert_array_equal(again(spline)(POINTS), spline(POINTS))
+
+
+@pytest.mark.parametrize("build", [CubicSpline, make_interp_spline])
+def test_a_spline_keeps_its_axis(build):
+    spline = build(X, Y[None], axis=1)
+    new = again(Problem(w=spline, domain=(0, 1))).w.source
+    np.testing.assert_array_equal(new(POINTS), spline(POINTS), strict=True)
+
+
+def test_a_new_pickle_leaves_scipy_alone():
+    script = "import pickle, sys; pickle.load(sys.stdin.buffer); print(sorted(sys.modules))"
+    assert b"scipy.interpolate" not in fresh_python(script, pickle.dumps(PROBLEMS[0]))
+
+
+def test_what_a_user_adds_is_kept():
+    density = CubicSpline(X, Y)
+    density.unit = "kg/m"
+    data = pickle.dumps(String(density, "G"))
+    assert modules_in(data) == {"slcore.storage"}
+    string = pickle.loads(data)
+    assert (type(string), string.label, string.w.source.unit) == (String, "G", "kg/m")
+    assert string.w(X) == pytest.approx(Y) and copy.copy(string) == string
 
 
 @pytest.mark.parametrize(
@@ -72,8 +144,7 @@ def test_a_pickle_is_small_and_names_nothing_that_could_move(problem, options):
     spectrum = solve(problem, 10, **options)
     y, x = spectrum.eigenfunction(3), np.array([0.2, 0.7])
     data = pickle.dumps((spectrum, y))
-    names = {text for _, text, _ in pickletools.genops(data) if "slcore" in str(text)}
-    assert len(data) < 5000 and names == {"slcore.storage"}
+    assert len(data) < 5000 and modules_in(data) == {"slcore.storage"}
     new, function = pickle.loads(data)
     assert new.problem == problem == copy.deepcopy(problem) and hash(new.problem) == hash(problem)
     assert new.to_frame().equals(spectrum.to_frame()) and new.degree == spectrum.degree
@@ -90,4 +161,4 @@ def test_parts_of_a_problem_can_be_reused():
 
 def test_a_later_format_is_refused():
     with pytest.raises(SlcoreError, match="needs a later slcore"):
-        storage.load("Problem", storage.FORMAT + 1, {})
+        storage.restore("Problem", storage.FORMAT + 1, {})

@@ -99,8 +99,7 @@ def test_bloch_waves_are_orthonormal_project_and_plot():
     spectrum = solve(ring(0.7, q="30*cos(2*pi*x)", w="1 + x", point_w={0.3: 0.2}), [0, 1, 2, 300])
     y = spectrum.eigenfunction(300)
     assert y(1) == pytest.approx(exp(0.7j) * y(0)) and y(0).real > 0 == pytest.approx(y(0).imag)
-    both = spectrum.project(lambda x: y(x).real) + 1j * spectrum.project(lambda x: y(x).imag)
-    assert both == pytest.approx([0, 0, 0, 1], abs=1e-9)
+    assert spectrum.project(y) == pytest.approx([0, 0, 0, 1], abs=1e-9)
     assert len(spectrum.plot([0, 1], ax=Figure().subplots()).lines) == 4
 
 

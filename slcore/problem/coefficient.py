@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..chebyshev import EPS, Array
-from ..errors import InputError
+from ..errors import ComplexError, InputError
 from . import landmarks
 from .algebra import Nonlinear, collect, derivative
 from .landmarks import Interval
@@ -72,7 +72,7 @@ class Coefficient:
                 values = np.empty(())
             if values.shape != (x.size,):
                 values = np.array([self._at(point) for point in x.ravel().tolist()])
-        return self._real(values).reshape(x.shape)
+        return self._as_numbers(values).reshape(x.shape)
 
     def _at(self, x: float) -> Any:
         try:
@@ -84,11 +84,11 @@ class Coefficient:
                 return np.nan
             raise InputError(f"{self.name} failed at x = {x:.6g}: {error!r}") from error
 
-    def _real(self, values: Array) -> Array:
+    def _as_numbers(self, values: Array) -> Array:
         if values.dtype == float:
             return values
         if np.iscomplexobj(values) and np.any(abs(values.imag) > 0):
-            raise InputError(f"{self.name} is complex, and must be real")
+            raise ComplexError(f"{self.name} is complex, and must be real")
         try:
             return values.real.astype(float)
         except (TypeError, ValueError, OverflowError):

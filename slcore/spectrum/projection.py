@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from ..chebyshev import Array
-from ..errors import AccuracyWarning, InputError, LimitError, name_runs
+from ..errors import AccuracyWarning, ComplexError, InputError, LimitError, name_runs
 from ..numerics.quadrature import Integral, integrate
 from ..problem import Coefficient, Source, parameters_of, variable_of
 from .eigenfunction import Eigenfunction, inside
@@ -40,7 +40,11 @@ def project(functions: list[Eigenfunction], source: Source) -> Array:
     for _, members in groupby(distinct, key=lambda item: item[0] // GROUP):
         indices, group = zip(*members, strict=True)
         with np.errstate(all="ignore"):
-            total, error, magnitude = _project_group(list(group), f)
+            try:
+                total, error, magnitude = _project_group(list(group), f)
+            except ComplexError:  # a real f, which is the usual one, takes half the work
+                f = _ComplexFunction(f, "f")
+                total, error, magnitude = _project_group(list(group), f)
         results.update(zip(indices, total, strict=True))
         allowed = (TOLERANCE + 10 * NOISE * np.array(indices)) * magnitude
         missed |= {
@@ -54,6 +58,13 @@ def project(functions: list[Eigenfunction], source: Source) -> Array:
             stacklevel=3,
         )
     return np.array([results[y._index] for y in functions])
+
+
+class _ComplexFunction(Coefficient):
+    """An f whose values are complex, such as a wave packet or a Bloch wave."""
+
+    def _as_numbers(self, values: Array) -> Array:
+        return values.astype(complex)
 
 
 class _Integrand:

@@ -1,0 +1,119 @@
+"""Opens pickles of format 1, which hold the solver's working objects under their names of the time.
+
+Stand-ins take the place of those classes. From them we take the problem and the results, and
+rebuild the rest as for a record.
+"""
+
+import sys
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from .. import collocation
+from ..problem import Coefficient
+from ..request import Request
+from ..solver import TOL, Origin, answer
+from ..spectrum import Eigenfunction, Spectrum
+from . import old_scipy
+from .records import FORMAT, eigenfunction_record, restore
+
+NEAR = 1e-9  # relatively: eigenvalues this close to a stored one are candidates for it
+
+
+class Fields(tuple[Any, ...]):
+    """Stands in for a named tuple."""
+
+    def __new__(cls, *fields: Any) -> "Fields":
+        return super().__new__(cls, fields)
+
+    def eigenfunction(self) -> None:
+        """A collocation spectrum stored this method of its solution."""
+
+
+class Attributes:
+    """Stands in for any other object."""
+
+
+STAND_INS: dict[str, dict[str, type]] = {
+    "auto": {"Eigenfunctions": Attributes},
+    "basis": {"Family": Attributes, "Series": Fields},
+    "chart": {"Chart": Attributes},
+    "coefficient": {"Coefficient": Coefficient},
+    "continuation": {"PowerLaw": Fields},
+    "eigenfunction": {"Eigenfunction": Eigenfunction},
+    "mesh": {"Mesh": Fields},
+    "tail": {"Tail": Attributes},
+    "wave": {"Wave": Fields},
+    "window": {"Window": Fields},
+}
+
+
+def register() -> None:
+    """Put the stand-ins where pickle will look, and let our classes take their old states."""
+    for name in STAND_INS:
+        module = sys.modules[f"slcore.{name}"] = ModuleType(f"slcore.{name}")
+        vars(module).update(__getattr__=partial(_stand_in, name))
+    vars(collocation).update(Solution=Fields, Polynomial=Fields)
+    Spectrum.__setstate__ = _open_spectrum  # type: ignore[attr-defined]
+    Eigenfunction.__setstate__ = _open_eigenfunction  # type: ignore[attr-defined]
+
+
+def _stand_in(module: str, name: str) -> type:
+    """A pickle asks for `Coefficient` before it reads what the coefficient holds."""
+    if name not in STAND_INS[module]:
+        raise AttributeError(f"module 'slcore.{module}' has no attribute {name!r}")
+    old_scipy.accept()
+    return STAND_INS[module][name]
+
+
+def _open_spectrum(spectrum: Spectrum, state: dict[str, Any]) -> None:
+    build = state["_build"]
+    if isinstance(build, Attributes):
+        problem, degree = vars(build)["chart"].problem, None
+    else:
+        chart, _, series = build.__self__
+        problem, degree = chart.problem, len(series) - 1
+    arrays = state["indices"], state["eigenvalues"], state["errors"]
+    vars(spectrum).update(state | vars(Origin(problem, *arrays, TOL, degree).spectrum()))
+
+
+def _open_eigenfunction(y: Eigenfunction, state: dict[str, Any]) -> None:
+    """Format 1 kept the eigenvalue but not its index, so we look for that again."""
+    chart, value, curve = state["_chart"], float(state["_value"]), state["_curve"]
+    # The curve was (edges, series) from collocation, (family, unknowns) from Galerkin's method,
+    # or a longer tuple from the phase engine.
+    from_collocation = len(curve) == 2 and isinstance(curve[0], np.ndarray)
+    from_galerkin = len(curve) == 2 and not from_collocation
+    spectrum = _candidates(chart, value, len(curve[1]) - 1 if from_collocation else None)
+    index = int(spectrum.indices[np.argmin(abs(spectrum.eigenvalues - value))])
+    mixture = None
+    if from_galerkin and len(spectrum) > 1:
+        weights = _overlaps(spectrum, curve[0], curve[1], chart.core)
+        index = max(weights, key=lambda member: abs(weights[member]))
+        mixture = weights if abs(weights[index]) <= 1 - NEAR else None
+    record = eigenfunction_record(spectrum._build(index), mixture)
+    record["eigenvalues"] = np.where(record["indices"] == index, value, record["eigenvalues"])
+    vars(y).update(vars(restore("Eigenfunction", FORMAT, record)))
+
+
+def _candidates(chart: Any, value: float, degree: int | None) -> Spectrum:
+    """Today's eigenvalues that are near a stored one; for collocation, all of its grid's."""
+    if degree is not None:
+        request = Request(np.arange(degree - 1), None, "collocation", TOL, degree)
+    else:
+        width = NEAR * (abs(value) + chart.spacing)
+        top = min(value + width, (value + chart.ceiling) / 2)  # below the essential spectrum
+        request = Request(None, (value - width, top), "auto", TOL, None)
+    return answer(chart.problem, request)[0]
+
+
+def _overlaps(spectrum: Spectrum, family: Any, unknowns: Any, core: Any) -> dict[int, float]:
+    """A stored member of a cluster as a sum of today's members, fitted where u was x."""
+    inside = (core[0][0] < family.u) & (family.u < core[1][-1])
+    x, root_w = family.u[inside], family.root_w[inside]
+    stored = (unknowns @ family.shapes.T)[inside]
+    members = np.array([spectrum._build(index)(x) for index in spectrum.indices.tolist()])
+    weights = np.linalg.lstsq((members * root_w).T, stored * root_w)[0]
+    return dict(zip(spectrum.indices.tolist(), weights.tolist(), strict=True))
