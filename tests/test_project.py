@@ -91,8 +91,9 @@ def test_imports_run_one_way():
     graphlib.TopologicalSorter(graph).prepare()  # which refuses a cycle
     assert not any("paper" in names for names in graph.values())
     assert graph["collocation"] == {"chebyshev", "errors", "estimates", "problem"}
-    for part in ("problem", "estimates", "numerics", "chebyshev"):
+    for part in ("estimates", "numerics", "chebyshev"):
         assert graph[part] <= {"chebyshev", "errors"}
+    assert graph["problem"] <= {"chebyshev", "errors", "numerics"}
     assert graph["spectrum"] <= {"chebyshev", "errors", "numerics", "problem"}
 
     engines = imports_within("engines")

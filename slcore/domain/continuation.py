@@ -4,13 +4,13 @@ Near x = 1, floats cannot tell 1 - x from 0 below 1e-16, yet ∫ (1 - x)^(-1/2) 
 1e-8. A fitted power of the distance t has no such limit.
 """
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval, chebvander
 
 from ..chebyshev import EPS, Array
+from ..numerics.rational import simple_fraction
 from ..problem import Coefficient
 
 SPANS = (1 / 2, 1 / 16, 1 / 256)  # the parts of the tail on which a fit is tried, in turn
@@ -56,12 +56,6 @@ def toward_infinity(q: Coefficient, x: Array, origin: float) -> PowerLaw | None:
             held = values[last] if abs(values[last]) > noise else 0.0
             return PowerLaw(abs(x[last] - origin), held, 0, np.zeros(1))
     return None
-
-
-def simple_fraction(value: float, slack: float) -> float:
-    """The value, or the simple fraction that lies within `slack` of it."""
-    simple = float(Fraction(value).limit_denominator(1000)) if np.isfinite(value) else value
-    return simple if abs(value - simple) < slack else value
 
 
 def _fit_power_law(f: Coefficient, end: float, junction: float, order: int) -> PowerLaw | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..chebyshev import Array, Integers
+from ..numerics import rows
 from ..numerics.panels import TO_ENDS, on_panels, subdivide
 
 Sampler = Callable[[Array], Array]  # from u to p, q and w: shape (3, *u.shape)
@@ -45,7 +46,7 @@ class Mesh(NamedTuple):
 
     def take(self, which: Array | slice) -> "Mesh":
         """Some of the panels."""
-        return Mesh(*(field[which] for field in self))
+        return rows.take(self, which)
 
     def cut(self, parent: Integers, left: Array, right: Array, sample: Sampler) -> "Mesh":
         """The panels [left, right], each of which lies within the panel `parent`."""
@@ -74,5 +75,5 @@ def join(meshes: list[Mesh]) -> Mesh:
     """One mesh from several that do not overlap."""
     if len(meshes) == 1:
         return meshes[0]
-    whole = Mesh(*map(np.concatenate, zip(*meshes, strict=True)))
+    whole = rows.concatenate(meshes)
     return whole.take(np.argsort(whole.left))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..chebyshev import EPS, Array
 from ..errors import InputError
-from .continuation import simple_fraction
+from ..numerics.rational import simple_fraction
 from .stretch import Stretch
 
 # Eighth-order formulas for the first and second derivative, from eight successive differences.

@@ -13,6 +13,7 @@ from ..chebyshev import Array, Integers
 from ..domain import Layout
 from ..errors import LimitError
 from ..estimates import Estimates
+from ..numerics import rows
 from . import counting, galerkin, guess, phase, sequence
 
 MATRIX_INDICES = 64  # below this index a matrix is the faster
@@ -45,7 +46,7 @@ def eigenvalues(layout: Layout, indices: Integers, tol: float) -> Estimates:
     helpful = low == switch == SMOOTH_INDICES and panels == 1
     solve = partial(phase.solve, layout, lowest=first.values if helpful else None)
     high = sequence.interpolate(solve, indices[low:], panels, _smooth_from(layout, indices[low:]))
-    return Estimates(*map(np.concatenate, zip(first, high, strict=True))) if low else high
+    return rows.concatenate([first, high]) if low else high
 
 
 def _switch(layout: Layout, indices: Integers) -> int:

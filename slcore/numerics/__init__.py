@@ -1,7 +1,9 @@
-"""Tools for functions on panels, which know nothing of eigenvalues.
+"""Numerical tools that know nothing of eigenvalues.
 
 panels     the nodes of a panel, and the matrices that act on values there
 breaks     finds a jump, a kink or a pole to rounding
 improper   integrates up to a singular point
 quadrature integrates adaptively, with the help of those two
+rational   recognises a simple fraction
+rows       picks and joins the rows of named tuples of arrays
 """

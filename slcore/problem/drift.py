@@ -1,22 +1,23 @@
 """The integral G = ∫ β of an equation's drift β, whose exponential is its integrating factor."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev as series
 
 from ..chebyshev import EPS, Array, fejer
+from ..numerics.panels import TO_SERIES, locate, spread
+from ..numerics.rational import simple_fraction
 from .coefficient import Coefficient
 from .landmarks import roots
 
-NODES = fejer(32)[0]
-TO_SERIES = np.linalg.inv(series.chebvander(NODES, len(NODES) - 1)).T  # acts on rows of values
 HALVINGS = 14  # of panels that already grow geometrically; only noise could need more
 FARTHEST = 1e100  # stands in for an infinite x
 DISTANCES = 8.0 ** np.arange(-40, 112)  # of the first edges from the origin and the ends
-HIGHEST, MAX_PEAKS = np.log(1e100), 200
+HIGHEST = np.log(1e100)  # of G; its exponential must leave room for the other factors
+MAX_PEAKS = 200  # that are compared, where β changes sign for ever
 POLE_DEGREE = 18  # of the polynomial beside a pole; the zone shrinks until this is enough
+POWER_NOISE = 1e-11  # the most by which rounding moves the fitted residue
 POLE_RANGE = 3.0  # the most that its integral may vary, so that the exponential of that is tame
 
 
@@ -65,9 +66,8 @@ def _fit_pole(s: Array, residue: Array, rounding: float) -> tuple[float, Array] 
     """
     basis = s[:, None] * series.chebvander(2 * s - 1, POLE_DEGREE)
     full = np.column_stack([np.ones_like(s), basis])
-    power = float(np.linalg.lstsq(full * s[:, None], residue * s)[0][0])
-    simple = float(Fraction(power).limit_denominator(1000))
-    power = simple if abs(power - simple) < 1e-11 else power
+    fitted = float(np.linalg.lstsq(full * s[:, None], residue * s)[0][0])
+    power = simple_fraction(fitted, POWER_NOISE)
     rest = np.linalg.lstsq(basis * s[:, None], (residue - power) * s)[0]
     misfit = abs((basis @ rest + power - residue) * s).max()
     if misfit > 32 * EPS * rounding * abs(residue).max(initial=1):
@@ -108,8 +108,7 @@ class Integral:
         totals, start = integrals.sum(axis=1), np.searchsorted(edges, self.origin)
         before = -np.cumsum(totals[:start][::-1])[::-1]
         at_edges = np.concatenate([before, [0], np.cumsum(totals[start:])])
-        panel = np.clip(np.searchsorted(edges, x, side="right") - 1, 0, len(totals) - 1)
-        place = 2 * (x - edges[panel]) / np.diff(edges)[panel] - 1
+        panel, place = locate(edges, x)
         within = series.chebval(place, np.moveaxis(integrals[panel], -1, 0), tensor=False)
         return at_edges[panel] + within
 
@@ -122,7 +121,7 @@ class Integral:
         """Edges that resolve β, and on each panel the series of its integral from the left."""
         for halvings_left in reversed(range(HALVINGS)):
             half, middle = np.diff(edges) / 2, (edges[1:] + edges[:-1]) / 2
-            values = self.beta(middle[:, None] + half[:, None] * NODES) * half[:, None]
+            values = self.beta(spread(edges[:-1], edges[1:])) * half[:, None]
             terms = np.nan_to_num(values) @ TO_SERIES
             noise = 1 + abs(values).max(axis=1) + abs(middle) / half * np.ptp(values, axis=1)
             rough = abs(terms[:, -4:]).max(axis=1) > 16 * EPS * noise

@@ -16,28 +16,35 @@ from .tree import Node, contains
 MAX_LENGTH, MAX_DEPTH = 2000, 200  # these keep every recursion over a tree within Python's limit
 VARIABLES = ("x", "r", "z", "t", "theta")
 UNKNOWNS = ("y", "u", "psi")
+ADVICE = "If it is a constant, add it to parameters"
 
 Parameters = Mapping[str, Node]  # each name's value, as a tree without a variable
 
 _BINARY = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _COMPARE = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _E = Node("constant", text="e")
-_ADVICE = "If it is a constant, add it to parameters"
 
 
 class _Unreadable(Exception):
     """Carries the cause of a refusal up to `parse`."""
 
 
-def parse(text: str, label: str, parameters: Parameters, *, in_equation: bool = False) -> Node:
-    """The tree of a formula. `label` starts any error message.
+def parse(
+    text: str,
+    label: str,
+    parameters: Parameters,
+    *,
+    in_equation: bool = False,
+    advice: str = ADVICE,
+) -> Node:
+    """The tree of a formula. `label` starts any error, and `advice` follows an unknown name.
 
     One side of an equation may also hold the unknown, primes and λ.
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"{label}: the formula is longer than {MAX_LENGTH} characters")
     try:
-        return _Reader(text, parameters, in_equation).read()
+        return _Reader(text, parameters, in_equation, advice).read()
     except _Unreadable as cause:
         shown = text if len(text) <= 80 else text[:77] + "..."
         raise InputError(f"{label}: cannot read the formula {shown!r}: {cause}") from None
@@ -46,8 +53,9 @@ def parse(text: str, label: str, parameters: Parameters, *, in_equation: bool = 
 class _Reader:
     """Converts the allowed part of Python's syntax, and refuses the rest."""
 
-    def __init__(self, text: str, parameters: Parameters, in_equation: bool) -> None:
+    def __init__(self, text: str, parameters: Parameters, in_equation: bool, advice: str) -> None:
         self.text, self.parameters, self.in_equation = text, parameters, in_equation
+        self.advice = advice
         self.source = to_python(text, parameters)
 
     def read(self) -> Node:
@@ -132,8 +140,8 @@ class _Reader:
         if all(letter in values for letter in name):
             return f"unknown name {name!r}; did you mean {' '.join(name)!r}?"
         if near:
-            return f"unknown name {name!r}; did you mean {spellings[near[0]]!r}? {_ADVICE}"
-        return f"unknown name {name!r}. {_ADVICE}"
+            return f"unknown name {name!r}; did you mean {spellings[near[0]]!r}? {self.advice}"
+        return f"unknown name {name!r}. {self.advice}"
 
 
 def _join(op: str, parts: tuple[Node, ...]) -> Node:

@@ -10,7 +10,7 @@ from ..errors import InputError
 from .algebra import Monomial, Nonlinear, Terms, collect, derivative
 from .landmarks import Interval, landmarks
 from .numerals import constant, value_of
-from .parser import UNKNOWNS, VARIABLES, Parameters, parse
+from .parser import ADVICE, UNKNOWNS, VARIABLES, Parameters, parse
 from .printing import as_text
 from .spelling import plain_name, respell
 from .tree import ONE, ZERO, Node, add, evaluate, multiply, names, number, subtract, varies
@@ -31,7 +31,11 @@ def sides(text: str, label: str, parameters: Parameters, end: float | None = Non
     parts = re.split(r"(?<![<>=!])=(?!=)", plain)
     if len(parts) != 2:
         raise InputError(f"{label} must have one equals sign, but {text!r} has {len(parts) - 1}")
-    trees = [parse(part.strip(), label, parameters, in_equation=True) for part in parts]
+    lacks_lambda = end is None and not re.search("lambda|λ", text)  # as in -y'' = E y
+    advice = ADVICE + ". If it is the eigenvalue, write lambda or λ" if lacks_lambda else ADVICE
+    trees = [
+        parse(part.strip(), label, parameters, in_equation=True, advice=advice) for part in parts
+    ]
     unknowns = names(trees[0], "unknown") | names(trees[1], "unknown")
     if len(unknowns) > 1:
         raise InputError(f"{label} has more than one unknown: {' and '.join(sorted(unknowns))}")
@@ -58,12 +62,7 @@ def _drop_arguments(text: str, label: str, parameters: Parameters, end: float | 
 
 def read_equation(text: str, domain: Interval, parameters: Parameters) -> Terms:
     """The factors of y, y', λ y and each (P y')', once every term is moved to the left."""
-    try:
-        left, right = sides(text, "equation", parameters)
-    except InputError as error:
-        if "unknown name" in str(error) and not re.search("lambda|λ", text):  # as in ... = E y
-            raise InputError(f"{error}. If it is the eigenvalue, write lambda or λ") from None
-        raise
+    left, right = sides(text, "equation", parameters)
     terms = _terms(subtract(left, right), domain, "equation")
     if not any(map(is_flux, terms)):
         raise InputError(f"equation: {text!r} is not of second order, since it has no y''")

@@ -11,6 +11,7 @@ import numpy as np
 from ...chebyshev import EPS, Array, Integers
 from ...domain import Layout, Mesh, Region, Sampler
 from ...errors import LimitError
+from ...numerics import rows
 from ...numerics.panels import TO_ENDS, WEIGHTS
 from .long import Riccati, barrier_matrices, solve_long, wave_matrix
 from .outline import Outline, Places
@@ -78,8 +79,8 @@ class Band:
         groups = [group for group in (self.short, self.waves, self.barriers) if group.at.size]
         at = np.concatenate([group.at for group in groups])
         order = np.argsort(at)
-        mesh = Mesh(*map(np.concatenate, zip(*(group.mesh for group in groups), strict=True)))
-        pieces = Scaled(*map(np.concatenate, zip(*(g.pieces for g in groups), strict=True)))
+        mesh = rows.concatenate([group.mesh for group in groups])
+        pieces = rows.concatenate([group.pieces for group in groups])
         mesh, pieces = mesh.take(order), pieces.take(order)
         self.piece_at, self.edges = at[order], mesh.edges
         return mesh, pieces, order < self.short.mesh.count
@@ -164,9 +165,9 @@ def _short_pieces(
         if result.good.all() and not meshes:
             return mesh, pieces, result
         meshes.append(mesh.take(result.good))
-        results.append(Short(*(field[result.good] for field in result)))
+        results.append(rows.take(result, result.good))
         if result.good.all():
-            mesh = Mesh(*map(np.concatenate, zip(*meshes, strict=True)))
+            mesh = rows.concatenate(meshes)
             return mesh, scaled(mesh), stack(results)
         mesh = mesh.take(~result.good)
         if 2 * mesh.count > MAX_PIECES:

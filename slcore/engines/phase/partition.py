@@ -8,6 +8,7 @@ from ...chebyshev import Array, Integers
 from ...domain import Mesh, Sampler
 from ...domain.mesh import join
 from ...errors import LimitError
+from ...numerics import rows
 from ...numerics.panels import tail_of
 from .long import solve_long
 from .scaled import Scaled, Span, scaled
@@ -70,7 +71,7 @@ def partition(mesh: Mesh, sample: Sampler, span: Span, count: int) -> Partition:
         surplus += (needed - for_one_value)[short].sum()
         very_long = largest[divide] > (8 * LONG) ** 2
         mesh = mesh.take(divide).subdivide(np.where(very_long, 4, 2), sample)
-    short_mesh = Mesh(*map(np.concatenate, zip(*found["short"], strict=True)))
+    short_mesh = rows.concatenate(found["short"])
     waves, barriers = join(found["waves"]), join(found["barriers"])
     return Partition(short_mesh, np.concatenate(parts), waves, barriers, surplus)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...chebyshev import EPS, Array
 from ...domain import Mesh
+from ...numerics import rows
 from ...numerics.panels import ORDER
 
 
@@ -34,7 +35,7 @@ class Scaled(NamedTuple):
 
     def take(self, which: Array | slice) -> "Scaled":
         """Some of the panels."""
-        return Scaled(*(field[which] for field in self))
+        return rows.take(self, which)
 
     def g(self, values: Array) -> Array:
         """q - λ w: shape (panels, values, ORDER)."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...chebyshev import EPS, Array
+from ...numerics import rows
 from ...numerics.panels import ORDER, TO_INTEGRAL, WEIGHTS, tail_of
 from .scaled import Scaled, Span
 
@@ -48,7 +49,7 @@ def stack(parts: list[Short]) -> Short:
         return np.concatenate([series, missing], axis=1)
 
     parts = [p._replace(matrix=padded(p.matrix), nodes=padded(p.nodes)) for p in parts]
-    return Short(*map(np.concatenate, zip(*parts, strict=True)))
+    return rows.concatenate(parts)
 
 
 def _series(pieces: Scaled, span: Span, keep: bool) -> Short:
