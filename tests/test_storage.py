@@ -88,8 +88,9 @@ def test_format_1_opens_before_slcore_is_imported():
 def test_stored_interpolants_open_under_this_scipy(name):
     """In a new process, since one pickle must not depend on another having been opened first."""
     _, number, release = name.split("/")
-    if np.lib.NumpyVersion(scipy.__version__) < f"{release}.0" and int(number) < 3:
-        pytest.skip("formats 1 and 2 need the SciPy that wrote them, or a later one")
+    later_scipy = np.lib.NumpyVersion(scipy.__version__) < f"{release}.0"
+    if later_scipy and (int(number) < 3 or "AAA" not in interpolants()):
+        pytest.skip("this SciPy lacks classes that the pickle names")
     script = "import pickle, sys; pickle.dump(pickle.load(sys.stdin.buffer), sys.stdout.buffer)"
     for kind, (problem, values) in pickle.loads(fresh_python(script, WEIGHTS[name])).items():
         assert type(problem.w.source).__name__.endswith(kind.split("-")[0])
