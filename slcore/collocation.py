@@ -177,9 +177,10 @@ def _solve_on_grid(problem: Standard, count: int, degree: int, shift: float) -> 
     series = _separate_clusters(rule, values.real - shift, series, tails)[:, :count]
 
     rows, energy, mass = rule.terms(series)
-    norms = mass @ rows**2
-    quotients = energy @ rows**2 / norms
-    sizes = np.maximum(abs(energy) @ rows**2 / norms, rule.spacing)
+    squares = rows**2
+    norms = mass @ squares
+    quotients = energy @ squares / norms
+    sizes = np.maximum(abs(energy) @ squares / norms, rule.spacing)
     errors = _errors(values[:count], quotients, sizes, tails[:count], degree)
     estimates = Estimates(values[:count].real, errors, sizes)
     return Eigenpairs(estimates, series / np.sqrt(norms), tails[:count].max())
@@ -218,6 +219,8 @@ def unseen_errors(problem: Standard, found: Eigenpairs, x: Array, dx: Array) -> 
     interpolants = chebyshev.coefficients(on_grid(problem, found.degree)[1].T)
     unseen = abs(chebval(2 * (x - a) / (b - a) - 1, interpolants) - exact)
     unseen *= unseen > 1e-13 * abs(exact).max(axis=1, keepdims=True)  # less is the sum's rounding
+    if not unseen.any():
+        return np.zeros(len(found.estimates.values))
     in_p, in_q, in_w = unseen @ dx
     y, slope = (
         abs(chebyshev.at_fejer_nodes(series, 2 * found.degree)).max(axis=0)

@@ -11,6 +11,7 @@ from ..roots import Residual, find_roots
 from . import floquet, one_wave
 from .band import Band
 from .matching import Match, match
+from .partition import COUNT_BAND
 from .shooter import Shooter
 
 BATCH = 4096  # eigenvalues that are sought together; their bands are kept until all are found
@@ -23,7 +24,7 @@ FIXED = np.inf, np.inf  # the stiffness of two ends with y = 0
 def count_below(layout: Layout, values: Array) -> Integers:
     """The number of eigenvalues below each λ."""
     counts = np.empty(len(values))
-    for band, some in Shooter(layout, COUNT_ROOM).batches(values):
+    for band, some in Shooter(layout, COUNT_ROOM, band_cost=COUNT_BAND).batches(values):
         links = band.links(values[some])
         if layout.coupling:
             counts[some] = floquet.angles(links, layout.coupling).below()

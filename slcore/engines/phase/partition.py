@@ -24,7 +24,7 @@ MAX_PIECES = 60_000  # this bounds the memory
 # Rough costs in microseconds. Only their ratios matter, and only for speed.
 SHORT_SETUP, SHORT_USE = 65, 1.2  # of one piece; and then for each λ, over a whole root search
 LONG_SETUP, LONG_USE = 300, 32
-BAND_SETUP = 5000
+SEARCH_BAND, COUNT_BAND = 5000, 1000  # of one more band, with a root search or with one sweep
 
 _KINDS = "short", "waves", "barriers"
 
@@ -38,10 +38,10 @@ class Partition(NamedTuple):
     barriers: Mesh
     surplus: float  # the parts that are needed only because the span is wide
 
-    def too_wide(self, count: int) -> bool:
+    def too_wide(self, count: int, band_cost: float) -> bool:
         """For `count` values of λ, would two narrower spans cost less?"""
         wasted = self.surplus * (SHORT_SETUP + SHORT_USE * count)
-        return wasted > 2 * BAND_SETUP or self.parts.sum() > MAX_PIECES
+        return wasted > 2 * band_cost or self.parts.sum() > MAX_PIECES
 
 
 def partition(mesh: Mesh, sample: Sampler, span: Span, count: int) -> Partition:

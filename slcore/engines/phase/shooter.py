@@ -7,7 +7,7 @@ import numpy as np
 from ...chebyshev import Array, Integers
 from ...domain import Layout, truncate
 from .band import Band
-from .partition import partition
+from .partition import SEARCH_BAND, partition
 from .scaled import Span
 
 # One sweep handles this many pairs of a link and a λ. A long piece has a whole row of nodes.
@@ -19,12 +19,16 @@ LOPSIDED = 4  # in a span with a wider ratio of |λ|, the small values need a ce
 class Shooter:
     """Bands on demand.
 
-    room    how far a root search may wander from a trial, in spacings, without needing a new band
-    follow  as for `truncate`; the bands then keep what eigenfunctions need
+    room       how far a search may wander from a trial, in spacings, without needing a new band
+    follow     as for `truncate`; the bands then keep what eigenfunctions need
+    band_cost  what a band costs beyond its pieces, which decides when one is cut in two
     """
 
-    def __init__(self, layout: Layout, room: float, follow: float = 0) -> None:
+    def __init__(
+        self, layout: Layout, room: float, follow: float = 0, band_cost: float = SEARCH_BAND
+    ) -> None:
         self.layout, self.room, self.follow = layout, room, follow
+        self.band_cost = band_cost
         self.bands: list[Band] = []
 
     def batches(self, values: Array) -> Iterator[tuple[Band, Integers]]:
@@ -49,7 +53,7 @@ class Shooter:
             span = self._span(low, high, room)
             region = truncate(layout, span.high, self.follow, span.low)
             cut = partition(region.mesh, layout.sample, span, stop - start)
-            costly = cut.too_wide(stop - start)
+            costly = cut.too_wide(stop - start, self.band_cost)
             middle = int(np.searchsorted(values, _divider(low, high, layout), side="right"))
             if costly and 2 * (high - low) < span.high - span.low and room > LEAST_ROOM:
                 todo.append((start, stop, room / 8))
