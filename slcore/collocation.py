@@ -21,6 +21,16 @@ MAX_DEGREE = 3000  # about 15 s and 650 MB
 RESOLVED = 1e-11  # an eigenvector's last coefficients need never be smaller than this
 CLUSTER = 1e-4  # rounding mixes the eigenvectors of eigenvalues that are relatively this close
 SPARE = 32  # eigenpairs beyond those asked for, among which a cluster may go on
+INSIDE_END = 1e-30  # an end may hold a jump, so p, q and w are taken at least this far inside it
+ROUNDING = 1e-13  # of a long Chebyshev sum, relative to its largest value
+OUT_OF_ORDER = 0.1  # of the spacing: an eigenvalue with a larger error may have changed places
+
+# These choose the shift and the degree. The estimates judge the result, whatever they choose.
+SHIFT_RATIO = 30  # the wanted eigenvalues span this many times the shift's distance below them
+FORECAST_NODES, FORECAST_STEPS = 1024, 12  # for WKB, which need only be good to a few percent
+DECAY_RANGE, DECAY_LEAST = 11, 16  # coefficients fall to RESOLVED within 11 ∛waves + 16 degrees
+LEAST_RISE = 8  # of the degree, above the count or above the last degree
+PATIENCE = 400  # degrees past four times the forecast; slow decay there means a jump or a kink
 
 
 class Eigenpairs(NamedTuple):
@@ -65,7 +75,7 @@ def on_grid(problem: Standard, degree: int) -> tuple[Array, Array]:
     """The Chebyshev points of the domain, and p, q and w there."""
     a, b = problem.domain
     x = a + (b - a) * (1 + chebyshev.points(degree)) / 2
-    inset = np.maximum(EPS * abs(x[[0, -1]]), 1e-30 * (b - a))  # an end itself may hold a jump
+    inset = np.maximum(EPS * abs(x[[0, -1]]), INSIDE_END * (b - a))
     return x, sample(problem.coefficients, np.clip(x, a + inset[0], b - inset[1]))
 
 
@@ -88,7 +98,7 @@ def eigenpairs(A: Array, B: Array, shift: float) -> tuple[Array, Array]:
 def solve(problem: Standard, count: int, degree: int | None, tol: float) -> Eigenpairs:
     """The lowest `count` eigenpairs at this degree, or at one found by refinement."""
     bottom, top, waves = _forecast(problem, count)
-    shift = bottom - (top - bottom) / 30  # below the spectrum, by enough to spare its top
+    shift = bottom - (top - bottom) / SHIFT_RATIO
     if degree is not None:
         if not count < degree:
             raise InputError(
@@ -96,18 +106,24 @@ def solve(problem: Standard, count: int, degree: int | None, tol: float) -> Eige
             )
         return _solve_on_grid(problem, count, _allowed(degree), shift)
 
-    # Past `waves`, Chebyshev coefficients fall as Bessel functions do past their turning point.
-    goal = max(tol / 10, RESOLVED)
-    decay = (11 * np.cbrt(waves) + 16) * (np.log(goal) / np.log(RESOLVED)) ** (2 / 3)
-    degree = _allowed(int(max(waves + decay, count + 8)))
+    goal = max(tol / 10, RESOLVED)  # for the eigenvectors' last coefficients
+    degree = _first_degree(waves, count, goal)
     last_tail = np.inf
     while True:
         found = _solve_on_grid(problem, count, degree, shift)
         enough = found.tail < goal and tol > 10 * RESOLVED and not found.estimates.missed(tol).any()
-        stalled = found.tail > last_tail / 4 and degree > 4 * waves + 400  # as at a jump or a kink
+        stalled = found.tail > last_tail / 4 and degree > 4 * waves + PATIENCE
         if found.tail < RESOLVED or enough or stalled or degree == MAX_DEGREE:
             return found
-        degree, last_tail = min(degree + degree // 4 + 8, MAX_DEGREE), found.tail
+        degree = min(degree + degree // 4 + LEAST_RISE, MAX_DEGREE)
+        last_tail = found.tail
+
+
+def _first_degree(waves: float, count: int, goal: float) -> int:
+    """Past `waves`, Chebyshev coefficients fall as Bessel functions do past their turning point."""
+    to_resolved = DECAY_RANGE * np.cbrt(waves) + DECAY_LEAST
+    to_goal = to_resolved * (np.log(goal) / np.log(RESOLVED)) ** (2 / 3)
+    return _allowed(int(max(waves + to_goal, count + LEAST_RISE)))
 
 
 def _forecast(problem: Standard, count: int) -> tuple[float, float, float]:
@@ -116,7 +132,7 @@ def _forecast(problem: Standard, count: int) -> tuple[float, float, float]:
     The wave number is k = √((λw - q)/p). The index counts the half-waves, ∫ k dx/π, and a
     polynomial of degree N can follow k up to N/√((x - a)(b - x)).
     """
-    rule = _Quadrature(problem, 1024)
+    rule = _Quadrature(problem, FORECAST_NODES)
     a, b = problem.domain
 
     def wave_number(value: float) -> Array:
@@ -125,9 +141,9 @@ def _forecast(problem: Standard, count: int) -> tuple[float, float, float]:
     def with_half_waves(number: float) -> float:
         floor = (rule.q / rule.w).min()
         height = rule.spacing * number**2
-        for _ in range(12):  # the phase grows like a power of the height, between 1/2 and 1
+        for _ in range(FORECAST_STEPS):  # the phase grows like a power of the height, from 1/2 to 1
             phase = wave_number(floor + height) @ rule.dx
-            height *= number * np.pi / phase if phase else 100
+            height *= number * np.pi / phase if phase else 100  # or no node has seen the well yet
         return floor + height
 
     bottom, top = with_half_waves(0.5), with_half_waves(count + 1.0)
@@ -169,21 +185,34 @@ class _Quadrature:
 
 
 def _solve_on_grid(problem: Standard, count: int, degree: int, shift: float) -> Eigenpairs:
+    """The lowest `count` eigenpairs at one degree, with their errors."""
     _, A, B = matrices(problem, degree)
     values, vectors = eigenpairs(A, B, shift)
-    values, series = values[: count + SPARE], chebyshev.coefficients(vectors[:, : count + SPARE])
-    tails = abs(series[-max(4, degree // 100) :]).max(axis=0) / abs(series).max(axis=0)
-    rule = _Quadrature(problem, 2 * degree + 64)
+    values = values[: count + SPARE]
+    series = chebyshev.coefficients(vectors[:, : count + SPARE])
+    tails = _tails(series)
+    rule = _Quadrature(problem, 2 * degree + 64)  # exact for y², with room for the coefficients
     series = _separate_clusters(rule, values.real - shift, series, tails)[:, :count]
 
-    rows, energy, mass = rule.terms(series)
-    squares = rows**2
-    norms = mass @ squares
-    quotients = energy @ squares / norms
-    sizes = np.maximum(abs(energy) @ squares / norms, rule.spacing)
+    norms, quotients, sizes = _rayleigh(rule, series)
     errors = _errors(values[:count], quotients, sizes, tails[:count], degree)
     estimates = Estimates(values[:count].real, errors, sizes)
     return Eigenpairs(estimates, series / np.sqrt(norms), tails[:count].max())
+
+
+def _tails(series: Array) -> Array:
+    """The last hundredth of each series, or its last four terms, relative to its largest."""
+    last = max(4, (len(series) - 1) // 100)
+    return abs(series[-last:]).max(axis=0) / abs(series).max(axis=0)
+
+
+def _rayleigh(rule: _Quadrature, series: Array) -> tuple[Array, Array, Array]:
+    """For each function: ∫ w y², its Rayleigh quotient, and its size as `Estimates` has it."""
+    rows, energy, mass = rule.terms(series)
+    squares = rows**2
+    norms = mass @ squares
+    sizes = np.maximum(abs(energy) @ squares / norms, rule.spacing)
+    return norms, energy @ squares / norms, sizes
 
 
 def _separate_clusters(rule: _Quadrature, heights: Array, series: Array, tails: Array) -> Array:
@@ -205,10 +234,11 @@ def _errors(values: Array, quotients: Array, sizes: Array, tails: Array, degree:
     measures the error, rounding included. The rest allows for the error of the quotient.
     """
     errors = 2 * abs(values - quotients)
-    errors += sizes * (EPS * (8 + np.sqrt(degree)) + (degree * tails) ** 2)
+    rounding = EPS * (8 + np.sqrt(degree))  # a few operations, and a sum whose errors are random
+    errors += sizes * (rounding + (degree * tails) ** 2)
     # A mode whose error nears the spacing may be out of order, and then so is each one above it.
     spacing = sizes / np.arange(1, len(values) + 1)
-    lost = np.logical_or.accumulate(errors > 0.1 * spacing)
+    lost = np.logical_or.accumulate(errors > OUT_OF_ORDER * spacing)
     return np.maximum(errors, sizes * lost)
 
 
@@ -218,7 +248,7 @@ def unseen_errors(problem: Standard, found: Eigenpairs, x: Array, dx: Array) -> 
     exact = sample(problem.coefficients, x)
     interpolants = chebyshev.coefficients(on_grid(problem, found.degree)[1].T)
     unseen = abs(chebval(2 * (x - a) / (b - a) - 1, interpolants) - exact)
-    unseen *= unseen > 1e-13 * abs(exact).max(axis=1, keepdims=True)  # less is the sum's rounding
+    unseen *= unseen > ROUNDING * abs(exact).max(axis=1, keepdims=True)
     if not unseen.any():
         return np.zeros(len(found.estimates.values))
     in_p, in_q, in_w = unseen @ dx

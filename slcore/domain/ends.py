@@ -6,6 +6,7 @@ import numpy as np
 
 from ..chebyshev import EPS, Array
 from ..errors import LimitError
+from ..numerics.floats import INSIDE_END, SAME_POINT, SMALLEST
 from ..problem import Coefficients, Standard, evaluate, search_grid
 
 PER_OCTAVE = 256
@@ -14,7 +15,14 @@ MAX_MARKS = 20_000
 MAX_FEATURES = 64  # more extrema than this are an oscillation, or noise, that goes on for ever
 MARGIN = 1.5  # the core reaches this much farther than the last known feature
 WORKABLE = 1e120  # the core keeps p within this factor of 1, so that its tails have room to go on
-SMALLEST = 1e-290  # below this, floats begin to lose their digits
+NEAREST = 1e-6  # of the origin's position: the search starts here, clear of the rounding of x
+LEAST_MARK = (
+    1e-100  # an infinite domain has no length to judge by; a mark nearer to 0 than this is 0
+)
+FARTHER = 1024  # an end is sampled at two distances in this ratio, to see whether anything grows
+GROWTH = 1e-6  # between those two, less than this is the slope of a bounded function
+NOISE = 1e-9  # relative; a smaller value, change or wiggle may be nothing but rounding
+EXACT_LAW = 1e-200  # a change below this is none, even where there are features
 
 
 class Core(NamedTuple):
@@ -31,11 +39,8 @@ def find_core(problem: Standard) -> Core:
     marks = _marks(problem)
     if np.isfinite(b - a):
         return Core(np.concatenate([[a], marks, [b]]), a, b - a)
-    origin = a if a > -np.inf else b if b < np.inf else 0.0
-    low, high = _workable(problem.coefficients, problem.domain, marks)
-    if np.isinf([a, b]).all() and not low < origin < high:
-        origin = (low + high) / 2 if np.isfinite(high - low) else 2 * np.clip(0, low, high)
-
+    workable = _workable(problem.coefficients, problem.domain, marks)
+    origin = _origin(problem.domain, *workable)
     span, length = [a, b], 0.0
     for side, outward in enumerate((-1, 1)):
         if np.isinf(span[side]):
@@ -43,11 +48,21 @@ def find_core(problem: Standard) -> Core:
             marks = np.union1d(marks, extrema)
             reach = max(length, MARGIN * (outward * (marks - origin)).max(initial=0))
             farthest_point = MARGIN * (outward * (problem.points.x - origin)).max(initial=0)
-            room = max(outward * ((low, high)[side] - origin), farthest_point)
+            room = max(outward * (workable[side] - origin), farthest_point)
             span[side] = origin + outward * min(reach, room)
     marks = marks[(span[0] < marks) & (marks < span[1])]
     repeating = [f.landmarks((span[0], span[1])) for f in problem.coefficients if f.repeats]
     return Core(np.unique(np.concatenate([span, marks, *repeating])), origin, length)
+
+
+def _origin(domain: tuple[float, float], low: float, high: float) -> float:
+    """The finite end; or on the whole line 0, unless p is workable only from `low` to `high`."""
+    for end in domain:
+        if np.isfinite(end):
+            return end
+    if low < 0 < high:
+        return 0.0
+    return (low + high) / 2 if np.isfinite(high - low) else 2 * np.clip(0, low, high)
 
 
 def _marks(problem: Standard) -> Array:
@@ -58,9 +73,9 @@ def _marks(problem: Standard) -> Array:
     if not marks.size and not problem.points.x.size:
         return marks
     # A mark within rounding of an end, such as the π of sin(x - π), is that end.
-    tiny = 1e-30 * (b - a) if np.isfinite(b - a) else 1e-100
+    tiny = INSIDE_END * (b - a) if np.isfinite(b - a) else LEAST_MARK
     marks = np.where(abs(marks) < tiny, 0.0, marks)
-    marks = marks[np.minimum(marks - a, b - marks) > 1e-13 * abs(marks) + tiny]
+    marks = marks[np.minimum(marks - a, b - marks) > SAME_POINT * abs(marks) + tiny]
     inner = problem.points.x[(a < problem.points.x) & (problem.points.x < b)]
     marks = np.union1d(marks, inner)
     if len(marks) > MAX_MARKS:
@@ -103,18 +118,19 @@ def singular_ends(
     """For each end: is it infinite, or does p vanish or a coefficient blow up there?"""
     ends = np.array(domain)
     finite = np.isfinite(ends)
-    inward = np.maximum(EPS * abs(ends), 1e-30 * length) * (1, -1)
-    x = ends[finite] + np.outer([1, 1024], inward[finite])
+    inward = np.maximum(EPS * abs(ends), INSIDE_END * length) * (1, -1)
+    x = ends[finite] + np.outer([1, FARTHER], inward[finite])
     p, q, w = abs(evaluate(coefficients, x))  # each of shape (nearer and farther, ends)
 
     def bounded(f: Array) -> Array:
-        return (f[0] <= f[1] * (1 + 1e-6)) & np.isfinite(f[0])
+        return (f[0] <= f[1] * (1 + GROWTH)) & np.isfinite(f[0])
 
     # A q or w that is rounding noise about 0 may seem to grow.
-    tame_q = bounded(q) | (q[0] * length**2 < 1e-9 * p[0])
+    tame_q = bounded(q) | (q[0] * length**2 < NOISE * p[0])
     tame_w = bounded(w)
     if not tame_w.all():
-        tame_w |= w[0] < 1e-9 * abs(coefficients[2](x[0] + np.sign(x[1] - x[0]) * length / 8))
+        well_inside = x[0] + np.sign(x[1] - x[0]) * length / 8
+        tame_w |= w[0] < NOISE * abs(coefficients[2](well_inside))
     finite[finite] = bounded(p) & bounded(1 / p) & tame_q & tame_w
     return (~finite).tolist()
 
@@ -123,29 +139,34 @@ def _explore(
     coefficients: Coefficients, origin: float, outward: int, marks: Array
 ) -> tuple[float, Array]:
     """Look from `origin` toward an infinite end: the natural length, and where the extrema are."""
-    t = DISTANCES[1e-6 * abs(origin) < DISTANCES]
+    t = DISTANCES[NEAREST * abs(origin) < DISTANCES]
     varying = [f(origin + outward * t) for f in coefficients if f.constant is None]
     extrema = np.unique(np.concatenate([np.empty(0, int), *map(_extrema, varying)]))
     features = origin + outward * t[extrema]
 
-    # The natural length is where the problem stops being a power law: where a log-slope of p or
-    # w, or the dimensionless q t²/p, first moves by a quarter.
     t = t[::PER_OCTAVE]
-    p, q, w = evaluate(coefficients, origin + outward * t)
+    change = _change_of_law(evaluate(coefficients, origin + outward * t), t)
+    if change.max() < EXACT_LAW or (change.max() < NOISE and not features.size):
+        return abs(marks - origin).max(initial=0) or abs(origin) or 1.0, features
+    # The natural length is where the problem stops being a power law.
+    return t[np.argmax(change >= min(0.25, change.max() / 2))], features
+
+
+def _change_of_law(values: Array, t: Array) -> Array:
+    """By octave of t: how far q t²/p, or the log-slope of p or w, has moved since the first."""
+    p, q, w = values
     p, w = (np.where(abs(f) > SMALLEST, abs(f), np.nan) for f in (p, w))
     change = np.zeros(len(t) - 1)
     for row in (np.diff(np.log2(p)), np.diff(np.log2(w)), (q * t**2 / p)[1:]):
         known = np.isfinite(row)
         if known.any():
             change = np.fmax(change, np.where(known, abs(row - row[known][0]), 0))
-    if change.max() < 1e-200 or (change.max() < 1e-9 and not features.size):
-        return abs(marks - origin).max(initial=0) or abs(origin) or 1.0, features
-    return t[np.argmax(change >= min(0.25, change.max() / 2))], features
+    return change
 
 
 def _extrema(f: Array) -> Array:
     """Positions of the local extrema that stand out from rounding."""
     rise = np.diff(f)
-    moving = np.flatnonzero((abs(rise) > 1e-9 * abs(f[1:]) + SMALLEST) & np.isfinite(rise))
+    moving = np.flatnonzero((abs(rise) > NOISE * abs(f[1:]) + SMALLEST) & np.isfinite(rise))
     turns = moving[:-1][np.diff(rise[moving] > 0)] + 1
     return turns if len(turns) <= MAX_FEATURES else turns[:0]

@@ -9,9 +9,13 @@ import numpy as np
 
 from ..chebyshev import Array
 from ..errors import InputError, LimitError
+from ..numerics.floats import BESIDE_ZERO
 from ..problem import Standard, checked, coupling, robin, sample
-from . import ends, repairs
+from . import ends
+from .cancellation import cancellations
 from .mesh import Mesh, join
+from .patches import Patch, patched
+from .poles import poles
 from .resolution import resolve
 from .stretch import Stretch
 from .survey import survey
@@ -24,6 +28,7 @@ NEGATIVE = 1e-13  # a w that is below 0 by less than this part of its largest va
 GUESS_NODES = 2048  # of the survey, for first guesses
 BEYOND_CORE = 2.0**16  # noise from cancellation may fade only this much farther out than the core
 TAIL_PANEL = 3  # e-folds in the first panels of a tail
+STEPS_TO_FLOOR = 8  # below every well there is no spacing, so this part of the height stands in
 NEAR_TAIL = 4  # the first e-folds hold nearly all of a tail's length, so they are probed apart
 
 
@@ -78,7 +83,7 @@ class Layout:
         searched = np.union1d(edges, [0.0] if edges[0] < 0 < edges[-1] else [])
         for side in np.flatnonzero(np.isinf(domain)).tolist():
             searched[-side] = origin + (edges[-side] - origin) * BEYOND_CORE
-        edges = self._repair(repairs.cancellations(self.coefficients, searched), edges)
+        edges = self._repair(cancellations(self.coefficients, searched), edges)
         singular = ends.singular_ends(self.coefficients, domain, length)
         if self.coupling and any(singular):
             raise InputError("left, right: periodic or coupled ends must be finite and regular")
@@ -96,24 +101,27 @@ class Layout:
             self.uncertainty += tail.power.uncertainty if tail.power else 0
         return edges
 
-    def _repair(self, patches: list[repairs.Patch], edges: Array) -> Array:
+    def _repair(self, patches: list[Patch], edges: Array) -> Array:
         """Apply the patches, and return the edges with theirs added."""
         if not patches:
             return edges
-        self.coefficients = repairs.patched(self.coefficients, patches)
+        self.coefficients = patched(self.coefficients, patches)
         self.uncertainty += sum(patch.uncertainty for patch in patches)
         return np.union1d(edges, [x for patch in patches for x in (patch.point, patch.edge)])
 
     def _mesh_core(self, edges: Array) -> Mesh:
+        """Resolve the coefficients, patch any pole that this finds, and refine at the wells."""
         length = edges[-1] - edges[0]
         if not 1 / LONGEST < length < LONGEST:
             raise LimitError("domain: its length is past the limits of 1e-140 and 1e140")
         mesh = resolve(self._sample_core, edges, length, self.position)
-        if patches := repairs.poles(self.coefficients, mesh):
+        if patches := poles(self.coefficients, mesh):
             mesh = resolve(self._sample_core, self._repair(patches, edges), length, self.position)
-        return zoom_on_wells(zoom_on_positive_weight(mesh, self._sample_core), self._sample_core)
+        mesh = zoom_on_positive_weight(mesh, self._sample_core)
+        return zoom_on_wells(mesh, self._sample_core)
 
     def _stiffness(self, side: int) -> float:
+        """From c y + d y' = 0. A singular end that allows no choice counts as y = 0."""
         if self.coupling:
             return 0.0
         tail, (c, d) = self.tails[side], robin(self.problem.conditions[side])
@@ -122,11 +130,12 @@ class Layout:
         if c == 0:
             return 0.0
         end, inward = self.problem.domain[side], 1 - 2 * side
-        beside = end + inward * max(abs(np.spacing(end)), 1e-60 * self.core.unit[0])
+        beside = end + inward * max(abs(np.spacing(end)), BESIDE_ZERO * self.core.unit[0])
         p = tail.p_in_x[-1] if tail else float(self.coefficients[0](beside))
         return -inward * p * c / d
 
     def _weight_changes_sign(self) -> bool:
+        """Is w negative anywhere, beyond rounding? A w that is positive nowhere is refused."""
         w = self.survey.density * self.survey.p
         if w.max() <= 0 and not self.points.w.any():
             if w.any():
@@ -140,11 +149,13 @@ class Layout:
         return in_tails or bool(core.min() < -NEGATIVE * core.max())
 
     def _spacing(self) -> float:
+        """(π/∫ √(w/p))² over the core, with its masses; over all, if the core has no weight."""
         u, du, p, density, _ = self.survey
         in_core = (self.core.left[0] <= u) & (u <= self.core.right[-1])
         phase = np.sqrt(np.maximum(density, 0)) * du
         from_masses = np.sqrt(self.points.w.sum() * (du / p)[in_core].sum())
-        spacing = float((np.pi / (phase[in_core].sum() + from_masses or phase.sum())) ** 2)
+        of_core = phase[in_core].sum() + from_masses
+        spacing = float((np.pi / (of_core or phase.sum())) ** 2)
         if not 1 / LARGEST < spacing < LARGEST:
             raise LimitError("p, w and domain put the eigenvalues past the range of floats")
         return spacing
@@ -156,7 +167,7 @@ class Layout:
     def wkb_spacing(self, values: Array) -> tuple[Array, Array]:
         """About how far apart the eigenvalues are near each λ, and how many lie below it."""
         waves, slope = self.coarse_survey.half_waves(values)
-        below_wells = self.height(values) / 8 + self.spacing
+        below_wells = self.height(values) / STEPS_TO_FLOOR + self.spacing
         return np.where((waves > 0.25) & (slope > 0), 1 / slope, below_wells), waves
 
     def _sample_core(self, x: Array) -> Array:

@@ -9,12 +9,14 @@ from numpy.polynomial.chebyshev import chebvander
 from ..chebyshev import EPS, Array, Integers
 from ..errors import LimitError
 from ..numerics.breaks import find_breaks
+from ..numerics.floats import TINY
 from ..numerics.panels import ORDER, TO_SERIES, on_panels, split, spread, tail_of
 from .mesh import Mesh, Sampler, join
 
 P, RECIPROCAL, Q, W = range(4)  # the rows of `with_reciprocal`
 
 MAX_PANELS = 20_000  # unresolved at one time, beyond those that were given
+MAX_TOTAL = 100_000  # resolved or not
 PROBES = 4096  # evenly spaced points that look for features between the nodes
 MIN_PROBES = 16  # in one panel
 NEAR_EDGE = 16.0 ** -np.arange(2, 13)  # more probes, at these parts of a panel from each edge
@@ -25,6 +27,11 @@ NOISE = 1e-5  # a larger misfit is taken for detail, and never for noise
 P_RANGE, Q_RANGE = 1e3, 1e4  # a panel with a wider range would lose its small values in rounding
 FINEST = 2.0**-110  # no panel is halved below this part of the natural length
 SEARCH_DEPTH = 4  # a panel that is still rough after this many halvings is noisy, or has a break
+SLIVERS = np.array([-0.41, 0.58])  # where noise is measured: places that no symmetry singles out
+NOISE_PEAK = 10  # the noise on a panel can reach this multiple of that on its quieter sliver
+PROBE_SLACK = 8  # the error at a point can be this multiple of a series' last coefficients
+FINEST_FLOATS = 16  # a panel this many floats wide is accepted as it is
+DEGREE_ACCURACY = 1e-9  # see `Mesh.degree`
 
 
 def resolve(
@@ -71,7 +78,7 @@ def _check_count(
     left: Array, done: list[Mesh], given: int, position: Callable[[Array], Array]
 ) -> None:
     total = len(left) + sum(mesh.count for mesh in done)
-    if total > 5 * MAX_PANELS + given or len(left) > MAX_PANELS + given:
+    if total > MAX_TOTAL + given or len(left) > MAX_PANELS + given:
         raise LimitError(
             f"p, q and w cannot be resolved near x = {position(left[len(left) // 2]):.6g} "
             f"within the limit of {MAX_PANELS} panels: they oscillate too fast, or are noisy"
@@ -96,7 +103,7 @@ class _Fit:
     ) -> None:
         self.sample, self.left, self.right, self.unit = sample, left, right, unit
         self.width = right - left
-        self.ulp = np.maximum(EPS * np.maximum(abs(left), abs(right)), FINEST * unit)
+        self.ulp = float_spacing(np.maximum(abs(left), abs(right)), unit)
         self.values = with_reciprocal(on_panels(sample, left, right))  # shape (4, panels, ORDER)
         self.series = self.values @ TO_SERIES
         self.tail = abs(self.series[..., -4:]).max(axis=2)
@@ -115,21 +122,20 @@ class _Fit:
         self.scale[Q] += reference[Q] + floor * abs(low[W])
         self.negligible = NEGLIGIBLE * unit * reference / self.width
         from_rounded_x = 4 * self.ulp * (high - low) / self.width
-        self.allowed = RESOLVED * self.scale + self.negligible + from_rounded_x + 1e-300
+        self.allowed = RESOLVED * self.scale + self.negligible + from_rounded_x + TINY
 
     def allow_for_noise(self) -> None:
         """Noise, unlike detail, is as large on two slivers of a panel as on the whole."""
         suspect = ((self.tail > self.allowed) & (self.tail < NOISE * self.scale)).any(axis=0)
         if suspect.any():
-            anywhere = np.array([-0.41, 0.58])
-            start = spread(self.left[suspect], self.right[suspect], anywhere).ravel()
+            start = spread(self.left[suspect], self.right[suspect], SLIVERS).ravel()
             stop = start + np.repeat(self.width[suspect], 2) / PROBES
             tails = tail_of(with_reciprocal(self.sample(spread(start, stop))))
-            self.allowed[:, suspect] += 10 * tails.reshape(4, -1, 2).min(axis=2)
+            self.allowed[:, suspect] += NOISE_PEAK * tails.reshape(4, -1, 2).min(axis=2)
 
     def accepted(self, length: float) -> Array:
         """Which panels have series that decay, and that predict the values at the probes."""
-        finest = self.width < 16 * self.ulp
+        finest = self.width < FINEST_FLOATS * self.ulp
         good = finest | (self.flat & (self.tail <= self.allowed).all(axis=0))
         counts = 2 ** np.ceil(np.log2(np.maximum(PROBES * self.width / length, MIN_PROBES)))
         for count in set(counts[good].tolist()):
@@ -145,17 +151,14 @@ class _Fit:
         inset = np.minimum(2 * self.ulp[which], self.width[which] / 2)  # an edge may hold a jump
         u = spread(left, right, places)
         u[:, count:] = np.clip(u[:, count:], (left + inset)[:, None], (right - inset)[:, None])
-        series = self.series[:, which].reshape(-1, ORDER)
-        size = abs(series)  # the terms that are only rounding need not be summed
-        terms = np.flatnonzero((size > EPS * size.max(axis=1, keepdims=True)).any(axis=0))[-1] + 1
         error = with_reciprocal(self.sample(u))
-        error -= (series[:, :terms] @ to_probes[:terms]).reshape(error.shape)
+        error -= _summed(self.series[:, which], to_probes)
         np.abs(error, out=error)
         even, near = error[..., :count], error[..., count:]
         self.misfit[:, which] = even.mean(axis=2) / 3  # errors of both signs cancel in part
         # An error that only a probe near an edge sees is confined to that part of the panel.
         near -= self.negligible[:, which, None] / reach
-        return (error.max(axis=2) <= 8 * self.allowed[:, which]).all(axis=0)
+        return (error.max(axis=2) <= PROBE_SLACK * self.allowed[:, which]).all(axis=0)
 
     def breaks(self, which: Integers) -> Array:
         """A jump or a kink in the worst coefficient of each of these panels, or NaN."""
@@ -169,11 +172,25 @@ class _Fit:
 
     def mesh(self) -> Mesh:
         """All the panels, whether accepted or not."""
-        needed = abs(self.series) > (1e-9 * self.scale + self.allowed)[..., None]
+        needed = abs(self.series) > (DEGREE_ACCURACY * self.scale + self.allowed)[..., None]
         degree = (needed.any(axis=0) * np.arange(ORDER)).max(axis=1)
         unit = np.full(len(degree), self.unit)
         values = self.values[[P, Q, W]].swapaxes(0, 1)
         return Mesh(self.left, self.right, unit, degree, self.misfit[RECIPROCAL:].T, values)
+
+
+def float_spacing(distance: Array, unit: Array | float) -> Array:
+    """About that of the floats at this distance from 0; near 0, the finest that we use."""
+    return np.maximum(EPS * distance, FINEST * unit)
+
+
+def _summed(series: Array, table: Array) -> Array:
+    """Series (last axis) at the points of a table. Terms that are only rounding are left out."""
+    flat = series.reshape(-1, ORDER)
+    size = abs(flat)
+    matters = (size > EPS * size.max(axis=1, keepdims=True)).any(axis=0)
+    terms = np.flatnonzero(matters)[-1] + 1
+    return (flat[:, :terms] @ table[:terms]).reshape(*series.shape[:-1], -1)
 
 
 def with_reciprocal(values: Array) -> Array:

@@ -9,18 +9,20 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ..chebyshev import EPS, Array
+from ..chebyshev import Array
 from ..errors import InputError
+from ..numerics.floats import UNRESOLVED
 from ..problem import Coefficients, checked, evaluate
 from .continuation import PowerLaw, toward_finite_end, toward_infinity
 
 STEP = np.log(2) / 6  # the spacing in τ at which a tail is surveyed
-MIN_SAMPLES, FEWEST_SAMPLES = 400, 24
+MIN_SAMPLES, FEWEST_SAMPLES = 400, 24  # that a survey aims for, and that `Tail` needs
 FINITE_DEPTH, INFINITE_DEPTH = 230, 115  # t/t₀ goes down to 1e-100, or up to 1e50
 HUGE = 1e280  # coefficients stay this far inside the range of floats
 EXTREME = 1e150  # a coefficient that fails just after passing this factor of 1 has left that range
 ROUNDED_DEPTH = 10  # beyond this, rounding in x can explain a failure toward a finite end
-ZOOMS = 4
+ROUNDED_ZONE = 1e-3  # of an end's position; farther from it, the rounding of t does not matter
+ZOOMS = 4  # finer surveys that are tried, when the coefficients overflow early
 FAINT = 1e-200  # a p below this may have passed through underflow, as x^18 exp(-x) does
 
 
@@ -79,7 +81,9 @@ class Stretch:
         rounded, next_t = abs(x - self.end), abs(beside - self.end)
         steps = np.log(t / rounded) / np.log(next_t / rounded)
         factor = (evaluate(self.coefficients, beside) / values) ** steps
-        return np.where((abs(factor - 1) < 0.5) & (rounded < 1e-3 * abs(self.end)), factor, 1)
+        return np.where(
+            (abs(factor - 1) < 0.5) & (rounded < ROUNDED_ZONE * abs(self.end)), factor, 1
+        )
 
     def _continue_coefficients(self) -> Array:
         """Find the laws, and return the depths that they and the coefficients can reach."""
@@ -91,7 +95,7 @@ class Stretch:
             if not self.finite:
                 law = toward_infinity(f, x, self.anchor) if f.name == "q" else None
             elif not (law := toward_finite_end(f, x, self.end)):
-                depth = depth[self.unit * np.exp(-depth) > 64 * EPS * abs(self.end)]
+                depth = depth[self.unit * np.exp(-depth) > UNRESOLVED * abs(self.end)]
             if law:
                 self.laws[row] = law
         return depth

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..chebyshev import Array
+from ..numerics.floats import TINY
 from .layout import Layout
 from .mesh import Mesh
 from .tail import Tail, largest_beyond
@@ -15,6 +16,7 @@ from .tail import Tail, largest_beyond
 FOR_VALUES = 1e-19  # the relative effect on an eigenvalue of stopping at the region's edge
 FOR_FUNCTIONS = 1e-40  # the same for an eigenfunction that goes on as a power
 FOR_SLOPES = 1e-26  # where the effect is still this large, y' does not yet feel the edge
+LEAST_SHARE = 1e-60  # see `_energy_share`; it keeps a state without energy from having no cut
 
 
 class Cut(NamedTuple):
@@ -91,40 +93,39 @@ def _mark_wells(layout: Layout, square: Array) -> None:
             square[-side] = min(square[-side], 0)
     if square.min() > 0:  # λ is below every well, so take the lowest in the core
         first, last = np.searchsorted(layout.survey.u, layout.core.edges[[0, -1]])
-        height = square / np.maximum(layout.survey.density, 1e-300)
+        height = square / np.maximum(layout.survey.density, TINY)
         square[first + np.argmin(height[first:last])] = 0
 
 
 def _cut(layout: Layout, side: int, square: Array, value: float, follow: float) -> Cut:
     """The cut on one side. All arrays here run toward that side."""
     tail, outward = layout.tails[side], 2 * side - 1
-    u, p, square = (f[::outward] for f in (layout.survey.u, layout.survey.p, square))
-    start = np.flatnonzero(square <= 0)[-1]  # the last place where y can oscillate
-    decay = np.concatenate([np.zeros(start), _decay(u[start:], square[start:])])
-    if follow:  # y itself decays less, where p falls
-        decay -= np.maximum(np.log(p[start]) - np.log(p), 0) / 2
-    # Stopping with y = 0 changes λ in proportion to p y² there.
-    errors, stiffness = np.exp(-2 * np.maximum(decay, 0)), np.full(len(u), np.inf)
+    u, p = layout.survey.u[::outward], layout.survey.p[::outward]
+    decay = _decay(u, square[::outward], p if follow else None)
+    errors = np.exp(-2 * np.maximum(decay, 0))  # y = 0 changes λ in proportion to p y² there
     if tail and not tail.power and not tail.threshold.accumulates:
         errors = np.minimum(errors / _energy_share(layout, errors[::outward], value, tail), 1)
     enough = decay > follow if follow else errors <= FOR_VALUES
     if tail is None and (follow or not enough[-1]):
         return _at_end(layout, side)
 
-    slope_limit = np.nan
+    stiffness, slope_limit = np.full(len(u), np.inf), np.nan
     if tail and tail.power:
-        part = slice(-len(tail.depth), None)
-        defect, stiffness[part] = _power_law_cuts(
-            tail, layout.stiffness[side], value, layout.spacing
-        )
-        if np.isfinite(layout.stiffness[side]):  # y need not decay toward such an end
+        own, in_tail = layout.stiffness[side], slice(-len(tail.depth), None)
+        defect, stiffness[in_tail] = _power_law_cuts(tail, own, value, layout.spacing)
+        if np.isfinite(own):  # y need not decay toward such an end
             errors[:], enough[:] = 1, False
-        errors[part] *= defect
-        enough[part] |= defect <= FOR_FUNCTIONS if follow else errors[part] <= FOR_VALUES
-        sure = int(np.flatnonzero(defect <= FOR_SLOPES).min(initial=len(defect)))
-        slope_limit = u[part][min(sure, 2 * len(defect) // 3)]
+        errors[in_tail] *= defect
+        enough[in_tail] |= defect <= FOR_FUNCTIONS if follow else errors[in_tail] <= FOR_VALUES
+        slope_limit = _slope_limit(u[in_tail], defect)
     stop = np.flatnonzero(enough).min(initial=len(u) - 1)
     return Cut(float(u[stop]), float(stiffness[stop]), float(errors[stop]), slope_limit)
+
+
+def _slope_limit(u: Array, defect: Array) -> float:
+    """The u in a tail up to which y' does not feel the cut: at most two thirds of the way."""
+    sure = int(np.flatnonzero(defect <= FOR_SLOPES).min(initial=len(defect)))
+    return u[min(sure, 2 * len(defect) // 3)]
 
 
 def _energy_share(layout: Layout, squares: Array, value: float, tail: Tail) -> float:
@@ -135,13 +136,21 @@ def _energy_share(layout: Layout, squares: Array, value: float, tail: Tail) -> f
     u, du, _, density, barrier = layout.survey
     in_core = (layout.core.left[0] < u) & (u < layout.core.right[-1])
     energy = (abs(value * density) + abs(barrier) * in_core) * squares @ du
-    return float(np.clip(energy * tail.map.unit, 1e-60, 1))
+    return float(np.clip(energy * tail.map.unit, LEAST_SHARE, 1))
 
 
-def _decay(u: Array, square: Array) -> Array:
-    """A lower bound on the e-folds by which √p y has decayed since the first u."""
-    rate = np.sqrt(np.maximum(square, 0))
-    return np.append(0, np.cumsum(np.minimum(rate[1:], rate[:-1]) * abs(np.diff(u))))
+def _decay(u: Array, square: Array, p: Array | None) -> Array:
+    """A lower bound on the e-folds by which √p y has decayed since y could last oscillate.
+
+    Given p, the bound is for y itself, which decays less where p falls.
+    """
+    start = np.flatnonzero(square <= 0)[-1]
+    rate = np.sqrt(np.maximum(square[start:], 0))
+    steps = np.minimum(rate[1:], rate[:-1]) * abs(np.diff(u[start:]))
+    decay = np.concatenate([np.zeros(start + 1), np.cumsum(steps)])
+    if p is not None:
+        decay -= np.maximum(np.log(p[start]) - np.log(p), 0) / 2
+    return decay
 
 
 def _power_law_cuts(tail: Tail, own: float, value: float, spacing: float) -> tuple[Array, Array]:

@@ -13,6 +13,8 @@ from .resolution import MAX_PANELS
 
 ROUNDING = 1e-13  # of w, relative to its size on a panel
 FINEST = 1e-12  # the narrowest panel, relative to its position
+NEAR_ZERO = 1e-9  # of the natural length; this stands in for a position that is nearer to 0
+SHALLOW = 1e-9  # a dip in q/w by less than this part of it may be rounding
 _TO_FINE = TO_SERIES @ chebvander(np.linspace(-1, 1, 8 * ORDER + 1), ORDER - 1).T
 
 
@@ -37,7 +39,7 @@ def _stretches(inside: Array) -> Array:
 
 
 def _can_halve(mesh: Mesh) -> Array:
-    return mesh.half > FINEST * np.maximum(abs(mesh.left), 1e-9 * mesh.unit)
+    return mesh.half > FINEST * np.maximum(abs(mesh.left), NEAR_ZERO * mesh.unit)
 
 
 def zoom_on_wells(mesh: Mesh, sample: Sampler) -> Mesh:
@@ -47,7 +49,7 @@ def zoom_on_wells(mesh: Mesh, sample: Sampler) -> Mesh:
         potential = np.where(w > 0, q / w, np.nan)
         rises = np.diff(potential)
         before, after = np.append(-rises[0], rises), np.append(rises, -rises[-1])
-        depth = np.maximum(-before, after) - 1e-9 * abs(potential)  # less would be rounding
+        depth = np.maximum(-before, after) - SHALLOW * abs(potential)
         phase = np.sqrt(depth * w / p) * np.outer(mesh.half, WEIGHTS).ravel()
         hidden = (before < 0) & (after >= 0) & (phase > 2 * np.pi) & np.isfinite(phase)
         coarse = hidden.reshape(-1, ORDER).any(axis=1)

@@ -11,6 +11,14 @@ from .phase import count_below, lowest_excess
 DEEP = 1e12  # a state this many spacings below the floor is taken to lie at minus infinity
 DEFINITE = 1e-12  # at λ = 0, an angle this near 0 is a state without energy, to rounding
 CLEARLY_BOUND = 1.1, 5  # an index exists if WKB counts this multiple of it, and this many more
+FAR_BELOW = 1e200  # spacings; nothing lies below a bound that is this negative
+SAME_LEVEL = 1e-13  # of the well's depth: a continuum that starts this near 0 is said to start at 0
+RANGE_MARGIN = 1e-12  # a range is widened by this part, which is more than the errors
+NEAR_ZERO = 1e-3  # of the well's depth: eigenvalues that crowd toward a limit this near 0 never end
+
+# Another method's index is checked at its highest eigenvalue that is good to this part of the
+# spacing. The counts are taken this many errors, and this part of its size, to each side.
+CHECKABLE, ERRORS_APART, LEAST_APART = 1e-3, 10, 1e-10
 
 
 def check_posed(layout: Layout) -> None:
@@ -64,7 +72,7 @@ def require(layout: Layout, index: int) -> None:
 
 def _threshold_text(layout: Layout) -> str:
     value = layout.threshold.value * layout.problem.substitution.sign
-    rounding = 1e-13 * (layout.well_depth + layout.spacing)
+    rounding = SAME_LEVEL * (layout.well_depth + layout.spacing)
     return f"{value * (abs(value) > rounding) + 0.0:.6g}"
 
 
@@ -107,9 +115,9 @@ def _require_bead(layout: Layout, index: int) -> None:
 def check_indices(layout: Layout, lowest: Estimates) -> Estimates:
     """Another method's lowest eigenvalues, with infinite errors if it has missed a state."""
     values, errors, sizes = lowest
-    resolved = np.flatnonzero(errors < 1e-3 * sizes / np.arange(1, len(values) + 1))
+    resolved = np.flatnonzero(errors < CHECKABLE * sizes / np.arange(1, len(values) + 1))
     indices = np.unique([0, resolved.max(initial=0)])
-    widths = 10 * errors[indices] + 1e-10 * sizes[indices]
+    widths = ERRORS_APART * errors[indices] + LEAST_APART * sizes[indices]
     bounds = values[indices] + np.outer([-1, 1], widths)
     if np.isfinite(bounds).all():
         below, above = count_below(layout, bounds.ravel()).reshape(2, -1)
@@ -125,9 +133,9 @@ def indices_between(layout: Layout, low: float, high: float) -> range:
         return range(beads(layout))
     if high >= layout.limit:
         _check_countable(layout, high)
-    bounds += 1e-12 * (abs(np.nan_to_num(bounds)) + layout.spacing) * (-1, 1)  # wider than errors
+    bounds += RANGE_MARGIN * (abs(np.nan_to_num(bounds)) + layout.spacing) * (-1, 1)
     bounds = np.clip(bounds, 0 if layout.indefinite else -np.inf, layout.limit)
-    counted = bounds / layout.spacing > -1e200
+    counted = bounds / layout.spacing > -FAR_BELOW
     counts = np.zeros(2, int)
     if counted.any():
         counts[counted] = count_below(layout, bounds[counted])
@@ -135,12 +143,13 @@ def indices_between(layout: Layout, low: float, high: float) -> range:
 
 
 def _check_countable(layout: Layout, high: float) -> None:
+    """Refuse a range that reaches the continuum, unless finitely many eigenvalues lie below."""
     if layout.threshold.banded:
         raise _bands(layout, "between: eigenvalues can be counted only")
     if layout.threshold.accumulates:
         fault = (
             "there are infinitely many eigenvalues"
-            if high == np.inf or abs(layout.limit) < 1e-3 * abs(layout.floor)
+            if high == np.inf or abs(layout.limit) < NEAR_ZERO * abs(layout.floor)
             else "floating point cannot follow p, q and w far enough to count the eigenvalues"
         )
         raise InputError(f"between: {fault} below {high:g}")

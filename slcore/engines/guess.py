@@ -4,11 +4,15 @@ import numpy as np
 
 from ..chebyshev import Array
 from ..domain import Layout
+from ..numerics.floats import TINY
 
 CLOSE = 0.1  # half-waves; the survey is often no better
 MAX_STEPS = 40
 ANCHORS = 32  # a longer list is interpolated between this many guesses
-FACTOR = 64.0  # the most by which one step may change the height above the bottom of the well
+ROUNDING = 1e-13  # of a large number of half-waves
+NARROW = 1e-3  # of the spacing: a bracket this narrow holds a jump of the survey's phase
+STRIDE = 64.0  # the most by which a blind step may raise the height above the bottom of the well
+LEAP = STRIDE**4  # and the most by which Newton's step may change it
 
 
 def half_waves(layout: Layout, value: float) -> float:
@@ -34,7 +38,7 @@ def with_half_waves(layout: Layout, numbers: Array) -> Array:
     extent = numbers[0], numbers[-1], ANCHORS // 2
     anchors = np.union1d(np.linspace(*extent), np.geomspace(*extent))
     values = _invert(layout, anchors, bottom)
-    heights = np.log(np.maximum(values - values[0] + layout.spacing, 1e-300))
+    heights = np.log(np.maximum(values - values[0] + layout.spacing, TINY))
     return np.exp(np.interp(np.log(numbers), np.log(anchors), heights)) + values[0] - layout.spacing
 
 
@@ -45,17 +49,24 @@ def _invert(layout: Layout, numbers: Array, bottom: float) -> Array:
     values = base + np.minimum(layout.spacing * numbers**2, (layout.limit - base) / 2)
     for _ in range(MAX_STEPS):
         waves, slope = layout.coarse_survey.half_waves(values)
-        low, high = np.where(waves < numbers, values, low), np.where(waves < numbers, high, values)
-        stuck = high - low < 1e-3 * np.minimum(values - bottom, layout.limit - low) / numbers
-        close = (abs(waves - numbers) < CLOSE + 1e-13 * numbers) | stuck
+        low = np.where(waves < numbers, values, low)
+        high = np.where(waves < numbers, high, values)
+        stuck = high - low < NARROW * np.minimum(values - bottom, layout.limit - low) / numbers
+        close = (abs(waves - numbers) < CLOSE + ROUNDING * numbers) | stuck
         if close.all():
             break
         # Measure λ from the bottom, or from the continuum if that is nearer.
         origin = np.where(layout.limit - values < abs(values - base), layout.limit, base)
-        origin = np.where(values > base, origin, np.where(np.isinf(layout.limit), bottom, origin))
-        power = slope * (values - origin) / waves
-        factor = np.clip((numbers / waves) ** (1 / power), FACTOR**-4, FACTOR**4)
-        trial = origin + (values - origin) * factor
-        safe = np.minimum((low + high) / 2, values + FACTOR * (abs(values - base) + layout.spacing))
-        values = np.where(close, values, np.where((low < trial) & (trial < high), trial, safe))
+        origin = np.where(values > base, origin, layout.limit if layout.limit < np.inf else bottom)
+        trial = origin + _by_power_law(values - origin, waves, slope, numbers)
+        stride = STRIDE * (abs(values - base) + layout.spacing)
+        safe = np.minimum((low + high) / 2, values + stride)
+        trial = np.where((low < trial) & (trial < high), trial, safe)
+        values = np.where(close, values, trial)
     return values
+
+
+def _by_power_law(height: Array, waves: Array, slope: Array, numbers: Array) -> Array:
+    """The height with these numbers of half-waves, if the phase is a power of it."""
+    power = slope * height / waves
+    return height * np.clip((numbers / waves) ** (1 / power), 1 / LEAP, LEAP)

@@ -10,6 +10,7 @@ from ..chebyshev import Array, Integers
 MAX_STEPS = 300
 PROGRESS = 0.6  # a step that leaves more of the residual than this is followed by a safe one
 WIDE = 8  # a bracket whose ends differ by more than this factor is halved geometrically
+LEAST_STEP = 0.7  # of the accuracy: a step this long crosses the root, and so closes the bracket
 
 
 class Residual(NamedTuple):
@@ -88,9 +89,7 @@ def find_roots(
         roots[search.todo], found[search.todo] = best, done
         if done.all():
             break
-        target = search.x + np.copysign(np.maximum(abs(step), trial.accuracy * 0.7), step)
-        target = search.reflected(target, trial.accuracy)
-        astray = ~search.holds(target) | (abs(trial.value) > PROGRESS * abs(search.last_value))
+        target, astray = _newton_step(search, trial, step)
         if astray.any():
             safe = _safe_step(search, trial, bounds[1], scale)
             if indices is not None and count % 2:
@@ -98,6 +97,14 @@ def find_roots(
             target = np.where(astray, safe, target)
         search.advance(target, trial.value, ~done)
     return roots, found
+
+
+def _newton_step(search: Search, trial: Residual, step: Array) -> tuple[Array, Array]:
+    """Where it leads, and which steps leave their bracket or follow one that gained too little."""
+    length = np.maximum(abs(step), LEAST_STEP * trial.accuracy)
+    target = search.reflected(search.x + np.copysign(length, step), trial.accuracy)
+    slow = abs(trial.value) > PROGRESS * abs(search.last_value)
+    return target, ~search.holds(target) | slow
 
 
 def _slope(search: Search, trial: Residual) -> Array:
@@ -127,9 +134,8 @@ def _safe_step(search: Search, trial: Residual, upper: float, scale: float) -> A
     origin = upper if np.isfinite(upper) else 0.0
     middle = origin + _middle(search.low - origin, search.high - origin)
     middle = np.where(search.holds(middle), middle, (search.low + search.high) / 2)
-    return np.where(
-        (search.high - search.low > 2 * stride) & search.holds(outward), outward, middle
-    )
+    far_to_go = search.high - search.low > 2 * stride
+    return np.where(far_to_go & search.holds(outward), outward, middle)
 
 
 def _middle(low: Array, high: Array) -> Array:

@@ -11,12 +11,13 @@ from numpy.polynomial.chebyshev import chebval
 from ..chebyshev import Array, Integers, points
 from ..estimates import Estimates
 
-SAMPLES = 22
+SAMPLES = 22  # eigenvalues that are computed for one fit
 MAX_DEGREE = 16  # the spare samples test the fit
 POWERS = np.array([2, -2, *(2 * m / (m + 2) for m in (1, 2, 3, 4, 6, 8, 10))])  # box, 1/x, x^m
 RESONANT = 12  # a ripple that a panel resolves can resonate only below this index, for each panel
 WORTHWHILE = 6  # a failed fit is cut in two only if the list is this many times its samples
 UNEVEN = 30  # with errors that differ by more than this, a fit would spread the worst over all
+NEGLIGIBLE = 1 / 8  # a misfit of this part of the error is not worth a higher degree
 CHUNK = 16384  # indices evaluated together, which keeps the work in cache
 
 Solver = Callable[[Integers], Estimates]
@@ -62,8 +63,7 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
 
     samples = np.union1d(_chebyshev_indices(near, far, block[-1]), block[0] + run)
     n, known = samples + 1.0, solve(samples)
-    growth = np.log(known.values[-1] / known.values[-2]) / np.log(n[-1] / n[-2])
-    power = float(POWERS[np.argmin(abs(POWERS - growth))])
+    power = _nearest_power(n, known.values)
     values, errors, sizes = np.array(known) / n**power
     if not errors.max() < UNEVEN * errors.min():
         return False
@@ -77,6 +77,12 @@ def _fit(solve: Solver, block: Integers, run: Integers, out: Array) -> bool:
     out[1] *= 2 * errors.max()
     out[2] *= sizes.min()
     return True
+
+
+def _nearest_power(n: Array, values: Array) -> float:
+    """The one of the usual `POWERS` of n that the last two values come nearest to."""
+    growth = np.log(values[-1] / values[-2]) / np.log(n[-1] / n[-2])
+    return float(POWERS[np.argmin(abs(POWERS - growth))])
 
 
 def _chebyshev_indices(near: float, far: float, last: int) -> Integers:
@@ -94,5 +100,5 @@ def _shortest_series(places: Array, values: Array, error: float) -> Array | None
     misfits = abs(np.cumsum(basis * parts, axis=1) - values[:, None]).max(axis=0)  # by degree
     if not misfits[-1] <= error / 2:
         return None
-    terms = 1 + int(np.argmax(misfits <= max(2 * misfits[-1], error / 8)))
+    terms = 1 + int(np.argmax(misfits <= max(2 * misfits[-1], NEGLIGIBLE * error)))
     return np.linalg.solve(triangle[:terms, :terms], parts[:terms])

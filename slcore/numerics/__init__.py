@@ -1,5 +1,6 @@
 """Numerical tools that know nothing of eigenvalues.
 
+floats     the limits of floating point, by name
 panels     the nodes of a panel, and the matrices that act on values there
 breaks     finds a jump, a kink or a pole to rounding
 improper   integrates up to a singular point

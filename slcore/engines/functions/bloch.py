@@ -4,8 +4,10 @@ import numpy as np
 
 from ...chebyshev import EPS, Array
 from ...domain import Layout
+from ...numerics.floats import SQUARABLE_EXPONENT
 from ...spectrum import Curve
 from .. import phase
+from ..galerkin.family import CLEAR
 from ..phase.band import Band
 from ..phase.floquet import Monodromy, monodromy, symmetric_size
 from .curves import Combination
@@ -20,26 +22,35 @@ def shoot(layout: Layout, shooter: phase.Shooter, index: int, value: float) -> t
     factor = layout.coupling.factor
     band, A = _monodromy(shooter, value)
     basis, gram = _basis(band, value)
-    size = symmetric_size(A.matrix)[0] * np.exp(min(A.gain[0], 300))
-    if isinstance(factor, float) and size < NEARLY_DOUBLE:
-        # Both members start from the lower one's eigenvalue, so that they agree on a choice.
-        upper = index % 2 == (factor < 0)
-        lower_value = phase.solve(layout, np.array([index - upper])).values[0]
-        start = _start(*_monodromy(phase.Shooter(layout, ROOM), lower_value), lower_value, factor)
-        if upper:
-            first, second = gram @ start
-            start = np.array([-second, first])
+    b = symmetric_size(A.matrix)[0] * np.exp(min(A.gain[0], SQUARABLE_EXPONENT))
+    if isinstance(factor, float) and b < NEARLY_DOUBLE:
+        start = _start_in_pair(layout, index, factor, gram)
     else:
         start = _start(band, A, value, factor)
-
-    # Make y(a) positive, or p y'(a) if y(a) is only rounding.
-    parts = abs(start) * np.sqrt(np.diag(gram))
-    leading = start[0] if parts[0] > 1e-7 * parts[1] else start[1]
-    start = start * abs(leading) / leading
-    weights = start / np.sqrt((start.conj() @ gram @ start).real)
-    curve = Combination(weights, basis)
+    start = _normalised(start, gram)
+    curve = Combination(start, basis)
     scale = band.links(np.array([value])).scale[0, 0]
-    return curve, _error(layout, curve, weights, scale, gram, index)
+    return curve, _error(layout, curve, start, scale, gram, index)
+
+
+def _start_in_pair(layout: Layout, index: int, factor: float, gram: Array) -> Array:
+    """Both members start from the lower one's eigenvalue, so that they agree on a choice."""
+    upper = index % 2 == (factor < 0)
+    lower_value = phase.solve(layout, np.array([index - upper])).values[0]
+    band, A = _monodromy(phase.Shooter(layout, ROOM), lower_value)
+    start = _start(band, A, lower_value, factor)
+    if not upper:
+        return start
+    first, second = gram @ start
+    return np.array([-second, first])  # which is orthogonal to it
+
+
+def _normalised(start: Array, gram: Array) -> Array:
+    """With ∫ w |y|² = 1, and y(a) positive; or p y'(a), if y(a) is only rounding."""
+    parts = abs(start) * np.sqrt(np.diag(gram))
+    leading = start[0] if parts[0] > CLEAR * parts[1] else start[1]
+    start = start * abs(leading) / leading
+    return start / np.sqrt((start.conj() @ gram @ start).real)
 
 
 def _error(

@@ -24,6 +24,9 @@ GROUP = 128  # eigenfunctions in one block of this many indices are shot togethe
 UNDERFLOW = 750  # e-folds for which an eigenfunction is followed, since then it is 0 in floats
 MATRIX_INDEX = 200  # below this, a matrix is cheap, and it needs no care at a closed gap
 MANY, SLIGHT_DECAY = 16, 3  # see `_plain_family`; the decay is in e-folds
+ABOVE_LAST = (
+    1000  # its matrix is planned to reach above the last eigenvalue by their range over this
+)
 
 
 class Shot(NamedTuple):
@@ -76,10 +79,11 @@ class Eigenfunctions:
         surface_state = min(layout.stiffness) < 0
         if decay > SLIGHT_DECAY or surface_state or layout.problem.substitution.integral:
             return None
-        top = self.values[-1] + abs(self.values[-1] - self.values[0]) / 1000
+        top = self.values[-1] + abs(self.values[-1] - self.values[0]) / ABOVE_LAST
         return galerkin.Family(layout, int(self.indices[-1]) + 1, top)
 
     def _shot(self, position: int, follow: float) -> Shot:
+        """The sweeps for one eigenvalue. They are made for its whole group at once."""
         if position not in self._shots or follow != self._follow:
             block = self.indices[position] // GROUP * GROUP
             group = np.arange(*np.searchsorted(self.indices, [block, block + GROUP]))
@@ -128,11 +132,10 @@ class Eigenfunctions:
         for odd, half in enumerate(self._half_layouts[: 1 + (gap >= periodic)]):
             own = np.array([gap - odd * periodic])
             values, errors, _ = phase.solve(half, own)
-            candidates.append(
-                (values[0] + (2 * odd - 1) * errors[0], odd, half, own, values, errors)
-            )
-        _, odd, half, own, values, errors = sorted(candidates)[-upper]
-        return self._mirrored(Eigenfunctions(half, own, values, errors)(int(own[0])), (-1) ** odd)
+            rank = values[0] + (2 * odd - 1) * errors[0]
+            candidates.append((rank, odd, Eigenfunctions(half, own, values, errors)))
+        _, odd, functions = sorted(candidates)[-upper]
+        return self._mirrored(functions(int(functions.indices[0])), (-1) ** odd)
 
     def _from_matrix(self, position: int) -> galerkin.Series:
         """A member of a matrix solve that holds its whole cluster."""
@@ -151,6 +154,7 @@ class Eigenfunctions:
         return int(phase.count_below(self.layout, top)[0]), float(top[0])
 
     def _coupled(self, index: int, position: int) -> Mode:
+        """By symmetry if that is needed and will do; else by a matrix at a low index, or a shot."""
         value, error = self.values[[position]], self.errors[[position]]
         mixing = float(neighbours.least_mixing(self.layout, value, error)[0])
         if mixing and self._centre is not None:

@@ -10,12 +10,14 @@ from ...domain import Layout, Region, Tail
 from ...spectrum import Curve
 
 SLOPE_STEP = 0.5  # e-folds over which the decay of y' is measured
+SHALLOW_STEPS = 16  # in a short tail, the step is its depth over this
+STEADY = 1e-6  # a lower rate of decay is the error of that measurement: y' has a limit
 
 
 class Combination(NamedTuple):
     """A sum of multiples of curves that share their edges."""
 
-    weights: Sequence[complex]
+    weights: Sequence[complex] | Array
     curves: Sequence[Curve]
 
     @property
@@ -108,11 +110,10 @@ class InX:
 
     def _decay_of_slope(self, tail: Tail, depth: Array) -> float:
         """The rate at which dy/dx falls with the depth there."""
-        step = min(SLOPE_STEP, float(depth) / 16)
-        before, after = self.curve(
-            tail.map.coordinate(depth - np.array([step, 0])), True, np.zeros(2)
-        )
+        step = min(SLOPE_STEP, float(depth) / SHALLOW_STEPS)
+        u = tail.map.coordinate(depth - np.array([step, 0]))
+        before, after = self.curve(u, True, np.zeros(2))
         rate = np.log(abs(before / after)) / step + tail.map.growth
-        if not np.isfinite(rate) or abs(rate) < 1e-6:
+        if not np.isfinite(rate) or abs(rate) < STEADY:
             return 0.0
         return float(rate if tail.map.finite else max(rate, 0))

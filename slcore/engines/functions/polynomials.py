@@ -55,6 +55,7 @@ class Polynomials:
         return mixing
 
     def _sign(self, index: int) -> float:
+        """The sign of a series' first lobe."""
         count = 2 * len(self.series)
         y = at_fejer_nodes(self.series[:, index], count)
         if abs(y[0]) > VISIBLE * abs(y).max() or not self.resolved[index]:

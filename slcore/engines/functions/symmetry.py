@@ -10,6 +10,7 @@ from ...domain import Layout
 from ...problem import Points, Standard, evaluate
 
 SLACK = 16 * EPS  # for the rounding of x, and of the coefficients
+HALVINGS = 60  # of the gap between two nodes, which finds a turning point to rounding
 
 
 def mirror_centre(layout: Layout, value: float) -> float | None:
@@ -26,7 +27,7 @@ def mirror_centre(layout: Layout, value: float) -> float | None:
         candidates = [(a + b) / 2]
     else:
         middle = _between_outer_wells(layout, value)
-        candidates = [0.0, float(f"{middle:.11g}"), middle]
+        candidates = [0.0, float(f"{middle:.11g}"), middle]  # the second sheds its rounding
     return next((centre for centre in candidates if _is_symmetric(layout, centre)), None)
 
 
@@ -41,7 +42,7 @@ def _between_outer_wells(layout: Layout, value: float) -> float:
         return 0.0
     first, last = allowed[[0, -1]]
     inside, outside = u[[first, last]], u[[first - 1, last + 1]]
-    for _ in range(60):
+    for _ in range(HALVINGS):
         middle = (inside + outside) / 2
         _, q, w = layout.sample(middle)
         inside, outside = np.where(q < value * w, [middle, outside], [inside, middle])
@@ -49,6 +50,7 @@ def _between_outer_wells(layout: Layout, value: float) -> float:
 
 
 def _is_symmetric(layout: Layout, centre: float) -> bool:
+    """Do the point terms and the coefficients equal their mirror images, to rounding?"""
     points, edges = layout.points, layout.core.edges[1:-1]
     slack = SLACK * (abs(points.x) + abs(centre))
     strengths = np.array(points[1:])

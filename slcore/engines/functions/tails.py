@@ -22,11 +22,18 @@ def stitched(middle: Curve, layout: Layout, shots: phase.Shots, column: int) -> 
     y = middle(u, False, np.zeros(len(u)))
     size = abs(y) * np.sqrt(abs(layout.sample(u)[2]) if layout.survey.density.any() else 1)
     seams = np.flatnonzero(size >= SEAM * size.max())[[0, -1]]
-    waves = [shots.one_sided(column, side, u[seam]) for side, seam in enumerate(seams)]
-    left, right = (
-        y[seam] / wave(u[[seam]], False, np.zeros(1))[0]
-        for seam, wave in zip(seams, waves, strict=True)
-    )
-    sign = np.sign(left)  # the sweep from the left starts positive
-    parts = zip((left, 1, right), (waves[0], middle, waves[1]), strict=True)
-    return Stitched(u[seams], [Combination([sign * size], [curve]) for size, curve in parts])
+    left, left_size = _tail(shots, column, 0, u[seams[0]], y[seams[0]])
+    right, right_size = _tail(shots, column, 1, u[seams[1]], y[seams[1]])
+    sign = np.sign(left_size)  # the sweep from the left starts positive
+    parts = [
+        Combination([sign * left_size], [left]),
+        Combination([sign], [middle]),
+        Combination([sign * right_size], [right]),
+    ]
+    return Stitched(u[seams], parts)
+
+
+def _tail(shots: phase.Shots, column: int, side: int, seam: float, y: float) -> tuple[Curve, float]:
+    """The sweep from one side, and the multiple of it that has the value y at the seam."""
+    wave = shots.one_sided(column, side, seam)
+    return wave, y / wave(np.array([seam]), False, np.zeros(1))[0]

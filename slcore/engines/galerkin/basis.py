@@ -13,6 +13,8 @@ from numpy.polynomial.legendre import legvander
 from ...chebyshev import Array
 
 SPARE_NODES = 16  # beyond the degree; they integrate the variation of the coefficients
+CACHED = 64  # degrees; a plan uses only the even ones, up to 128
+NEWTON_STEPS = 5  # for the zeros of a Legendre polynomial, from their asymptotic places
 
 
 class Table(NamedTuple):
@@ -24,7 +26,7 @@ class Table(NamedTuple):
     slopes: Array
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=CACHED)
 def to_legendre(degree: int) -> tuple[Array, Array]:
     """The Legendre series of the basis, one in each row, and those of its slopes."""
     shapes, slopes = np.zeros((2, degree + 1, degree + 1))
@@ -37,7 +39,7 @@ def to_legendre(degree: int) -> tuple[Array, Array]:
     return shapes, slopes
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=CACHED)
 def tabulate(degree: int) -> Table:
     """The basis of this degree, at enough Gauss nodes for its integrals."""
     nodes, weights = _gauss(degree + SPARE_NODES)
@@ -49,7 +51,7 @@ def tabulate(degree: int) -> Table:
 def _gauss(count: int) -> tuple[Array, Array]:
     """Library weights are good to only 1e-13, so these are made in extended precision."""
     x = -np.cos(np.pi * (np.arange(count, dtype=np.longdouble) + 0.75) / (count + 0.5))
-    for _ in range(5):  # Newton's method for the zeros of the Legendre polynomial
+    for _ in range(NEWTON_STEPS):
         before, last = legvander(x, count).T[-2:]
         x -= last * (1 - x**2) / (count * (before - x * last))
     return x, 1 / (legvander(x, count - 1) ** 2 @ (np.arange(count) + 0.5))

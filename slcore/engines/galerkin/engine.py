@@ -20,6 +20,14 @@ SPARE = 2  # eigenpairs beyond those asked for, which show the gap above the las
 NEAR_CONTINUUM = 1e-4  # of the well's depth: the region of a state this near it is too large
 NEAR_ENOUGH = 4  # a tail this far over its goal is kept: the terms beyond it are far smaller still
 APART = 1e6  # eigenvectors are left as they are if rounding mixes them by less than 1/this
+MIXING_PEAK = 10  # the mixing of two eigenvectors can reach this multiple of its estimate
+DISTINCT = 100 * EPS  # a smaller μ, relative to the largest, is rounding and no eigenvalue
+HEADROOM = 20  # a raised top clears the highest value by the range over this
+
+# The shift, in terms of the span of the wanted eigenvalues. The first lies 1/8 of it below them.
+SHIFTS = 4.0 ** np.arange(60) - 7 / 8
+TOO_NEAR = 1 / 200  # a shift this near the lowest eigenvalue would round the others badly
+LEAST_SPAN = 1 / 8  # of their height: twins span nothing, but the shift must clear their rounding
 
 
 class Goal(NamedTuple):
@@ -63,8 +71,7 @@ def lowest(layout: Layout, count: int, bottom: float, top: float, goal: Goal) ->
     plan = _plan(layout, bottom, top, goal)
     wanted = np.arange(count + SPARE) < count
     for _ in range(goal.rounds):
-        # Twin eigenvalues span nothing, but the shift must clear them by more than rounding.
-        span = max(top - bottom, float(layout.height(top)) / 8) or layout.spacing
+        span = max(top - bottom, LEAST_SPAN * float(layout.height(top))) or layout.spacing
         modes, shift = _solve(layout, plan, count + SPARE, bottom, span)
         values = modes.estimates.values
         bound = wanted & _clear_of_continuum(layout, values, goal)
@@ -77,7 +84,7 @@ def lowest(layout: Layout, count: int, bottom: float, top: float, goal: Goal) ->
         elif layout.indefinite and values[0] < bottom / 4:  # the region is too small for it
             bottom = values[0]
             plan = _plan(layout, bottom, top, goal)
-        elif not layout.indefinite and values[0] + shift < span / 200:  # too near the lowest λ
+        elif not layout.indefinite and values[0] + shift < TOO_NEAR * span:
             bottom = values[0]
         elif modes.tails[:, bound].sum(axis=0).max(initial=0) > NEAR_ENOUGH * goal.tail:
             reached = np.log(np.minimum(modes.tails[:, bound].max(axis=1), 0.5))
@@ -86,15 +93,21 @@ def lowest(layout: Layout, count: int, bottom: float, top: float, goal: Goal) ->
             break
     else:
         raise LimitError("indices: the matrices for this problem do not converge")
+    _add_errors(layout, modes, top, unsure=wanted & ~bound)
+    return modes
+
+
+def _add_errors(layout: Layout, modes: Modes, top: float, unsure: Array) -> None:
+    """Add those of the degrees and of the region, which was made for eigenvalues up to `top`."""
     values, errors, sizes = modes.estimates
     errors += sizes * modes.tails.sum(axis=0)
     if modes.plan.region.error > EPS:
         errors += sizes * truncation_errors(layout, np.minimum(values, top))
-    errors[(values > top) | (wanted & ~bound)] = np.inf
-    return modes
+    errors[(values > top) | unsure] = np.inf
 
 
 def _plan(layout: Layout, bottom: float, top: float, goal: Goal) -> Plan:
+    """A region and a first plan on it, unless they would take more than the goal allows."""
     region = truncate(layout, top, goal.follow, lowest=bottom / 4)
     if scaled_square(region.mesh, top).min() >= -(goal.steepest**2):
         plan = first_plan(layout, region, top, goal.safety)
@@ -110,6 +123,7 @@ def _reaches(layout: Layout, region: Region, top: float, bottom: float, goal: Go
 
 
 def _clear_of_continuum(layout: Layout, values: Array, goal: Goal) -> Array:
+    """Which values are bound states that a matrix should be trusted with?"""
     cautious = goal is FOR_VALUES and not layout.threshold.accumulates
     clearance = NEAR_CONTINUUM * (layout.limit - values[0]) if cautious else 0
     return layout.limit - values > max(clearance, 0)
@@ -117,7 +131,7 @@ def _clear_of_continuum(layout: Layout, values: Array, goal: Goal) -> Array:
 
 def _raised(layout: Layout, least: float, highest: float, lowest: float, count: int) -> float:
     """A new top, just above the highest value; unless that is so high as to be unresolved."""
-    above = highest + min(highest - lowest, layout.limit - highest) / 20
+    above = highest + min(highest - lowest, layout.limit - highest) / HEADROOM
     waves = 2 * guess.half_waves(layout, min(least, above)) + count + 1
     return min(above, max(guess.with_half_waves(layout, np.array([waves]))[0], least))
 
@@ -129,22 +143,30 @@ def _solve(
     check_size(len(plan.degrees) * (plan.size + SPARE_NODES) * max(plan.size, count))
     forms = Forms(layout, plan.region, plan.size, span)
     # A w that changes sign allows no shift. Else this one balances the rounding of all the modes.
-    shifts = [0.0] if layout.indefinite else span * (4.0 ** np.arange(60) - 7 / 8) - bottom
+    shifts = [0.0] if layout.indefinite else span * SHIFTS - bottom
     pencil, shift = _definite_pencil(forms, plan, shifts)
     mu, unknowns = pencil.lowest(count)
-    if len(mu) < count or not mu[-1] > 100 * EPS * mu[0]:
+    if len(mu) < count or not mu[-1] > DISTINCT * mu[0]:
         raise LimitError("indices: the matrices have too few eigenvalues")
 
+    return _modes(layout, plan, forms, mu, unknowns, shift), shift
+
+
+def _modes(
+    layout: Layout, plan: Plan, forms: Forms, mu: Array, unknowns: Array, shift: float
+) -> Modes:
+    """The eigenpairs from the pencil's vectors, in order, with the errors from rounding."""
     mixing = 2 * EPS * (mu[0] / mu**2 + abs(shift))  # the error before the Rayleigh quotient
     gaps = _separate_clusters(forms, unknowns, 1 / mu, mixing)
     (values, errors, sizes), unknowns = forms.quotients(unknowns)
     errors += layout.uncertainty * sizes
     sizes = np.maximum(sizes, np.minimum(gaps, layout.spacing))
-    errors += 6 * EPS * sizes + 10 * mixing**2 / np.maximum(gaps, 10 * mixing)
+    from_neighbours = MIXING_PEAK * mixing**2 / np.maximum(gaps, MIXING_PEAK * mixing)
+    errors += 6 * EPS * sizes + from_neighbours
     tails = forms.tails(unknowns, plan.degrees, values) / sizes
     order = np.argsort(values, kind="stable")
     estimates = Estimates(values, errors, sizes).take(order)
-    return Modes(estimates, plan, unknowns[..., order], tails[:, order]), shift
+    return Modes(estimates, plan, unknowns[..., order], tails[:, order])
 
 
 def _definite_pencil(forms: Forms, plan: Plan, shifts: Array | list[float]) -> tuple[Pencil, float]:

@@ -9,6 +9,7 @@ from scipy.linalg import eigh
 from ...chebyshev import EPS, Array, Integers
 from ...domain import Layout, Region
 from ...estimates import Estimates
+from ...numerics.floats import TINY
 from ...numerics.panels import spread
 from .basis import tabulate
 from .boundary import boundary
@@ -33,7 +34,7 @@ class Forms:
 
         # Where p and w are near 1e-280, y² would overflow, so y is scaled before it is squared.
         self.slope_scale = self.p * self.du / self.half**2
-        self.value_scale = (abs(self.w) + abs(self.q) / typical) * self.du + 1e-300
+        self.value_scale = (abs(self.w) + abs(self.q) / typical) * self.du + TINY
         end_weights, self.end_rows = self.boundary.squares()
         self.energy = self._weights(1, self.q, self.points.q, end_weights)
         self.mass = self._weights(0, self.w, self.points.w, 0)
@@ -41,6 +42,7 @@ class Forms:
     def _weights(
         self, slope: Array | int, value: Array, points: Array | int, ends: Array | int
     ) -> Array:
+        """One weight for each column of `_rows`, from the factors of its four kinds of square."""
         size = self.p.size
         weights = np.empty(2 * size + len(self.point_edges) + 2)
         weights[:size] = slope

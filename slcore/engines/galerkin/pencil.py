@@ -18,6 +18,9 @@ from .chain import Chain
 SMALL, MAX_DENSE = 1000, 4000  # orders of a dense solve, whose time grows as their cube
 FEW = 8  # Lanczos is for fewer eigenpairs than the order over this
 MAX_KRYLOV = 4e7  # numbers in a Lanczos basis
+SPARE_VECTORS, RESTARTS = 30, 30  # beyond twice the count; crowded eigenvalues need them
+ROUGH = 1e-6  # a residual that is enough to tell whether an eigenvalue was missed
+TIED = 1e-13  # a missed one that is relatively this near the last is as good as that
 
 
 class Pencil:
@@ -69,7 +72,7 @@ class Pencil:
 
     def lowest(self, count: int) -> tuple[Array, Array]:
         """The largest μ, and their vectors as unknowns: shape (panels, degree + 1, count)."""
-        few = FEW * count < self.order and self.order * (2 * count + 40) < MAX_KRYLOV
+        few = FEW * count < self.order and self.order * (2 * count + SPARE_VECTORS) < MAX_KRYLOV
         if few and self.order > SMALL:
             with suppress(LimitError):  # as when the spare eigenvalues lie in a continuum
                 mu, z = self._lanczos(count)
@@ -101,16 +104,17 @@ class Pencil:
 
         def search(number: int, tol: float) -> tuple[Array, Array]:
             operator = LinearOperator((self.order, self.order), deflated, dtype=self.dtype)
-            options = {"v0": random.normal(size=self.order), "ncv": 2 * number + 30, "maxiter": 30}
+            options = {"which": "LA", "ncv": 2 * number + SPARE_VECTORS, "maxiter": RESTARTS}
+            start = random.normal(size=self.order)
             try:
-                values, vectors = eigsh(operator, number, which="LA", tol=tol, **options)
+                values, vectors = eigsh(operator, number, v0=start, tol=tol, **options)
             except ArpackError:
                 message = "indices: the eigenvalues are too crowded for a matrix this large"
                 raise LimitError(message) from None
             return values * unit, vectors
 
         mu, z = search(count, 0)
-        while search(1, 1e-6)[0][0] > np.sort(mu)[-count] * (1 + 1e-13):
+        while search(1, ROUGH)[0][0] > np.sort(mu)[-count] * (1 + TIED):
             more, vectors = search(count, 0)
             mu, z = np.append(mu, more), np.hstack([z, vectors])
         return mu, z

@@ -7,11 +7,18 @@ import numpy as np
 from ...chebyshev import Array, Integers
 from ...domain import Layout, Mesh, Region
 from ...errors import LimitError
+from ...numerics.floats import UNRESOLVED
 from ...numerics.panels import NODES, TO_DERIVATIVE
 
 MAX_ENTRIES = 1.5e7  # in the panels' matrices, all together; this bounds the memory
 # High degrees need the fewest unknowns, but every panel's matrix has the size of the largest.
 HIGH_DEGREE, LOW_DEGREE, FEW_PANELS = 128, 48, 48
+
+# These bring the last coefficients to rounding level at the first try, on most problems.
+PAST_WAVES = 6.7  # times ∛waves: the range over which coefficients fall, as Bessel functions do
+LAYER = 6  # times the square root of the rate of decay: the degree that a boundary layer needs
+LAYER_AND_WAVES = 5  # a panel with both needs the layer's degree over this as well
+ACCELERATION = 0.7  # coefficients fall faster than geometrically: degree ~ decades to this power
 WELL = 60  # a Gaussian has fallen to rounding level where k² is this many times its frequency
 LAYER_DEGREE = 32  # the most that is planned for a boundary layer; refinement finds any more
 _TO_SECOND_DERIVATIVE = TO_DERIVATIVE @ TO_DERIVATIVE
@@ -48,16 +55,12 @@ def scaled_square(mesh: Mesh, value: float) -> Array:
 
 
 def _degrees(mesh: Mesh, value: float, safety: float) -> Array:
-    """A polynomial of degree n can oscillate at the rate n/√(1 - ξ²), and fall at the rate n².
-
-    The constants bring the last coefficients to rounding level: past the rate of oscillation, they
-    fall as Bessel functions do past their turning point, over a range like its cube root.
-    """
+    """A polynomial of degree n can oscillate at the rate n/√(1 - ξ²), and fall at the rate n²."""
     square = scaled_square(mesh, value)
     waves = np.sqrt(np.maximum(square * (1 - NODES**2), 0).max(axis=1))
-    layer = np.minimum(6 * np.maximum(-square, 0).max(axis=1) ** 0.25, LAYER_DEGREE)
-    degrees = np.maximum(waves + safety * 6.7 * np.cbrt(waves), layer)
-    degrees += safety * (4 + 0.5 * mesh.degree) + layer / 5 * (waves > 0)
+    layer = np.minimum(LAYER * np.maximum(-square, 0).max(axis=1) ** 0.25, LAYER_DEGREE)
+    degrees = np.maximum(waves + safety * PAST_WAVES * np.cbrt(waves), layer)
+    degrees += safety * (4 + 0.5 * mesh.degree) + layer / LAYER_AND_WAVES * (waves > 0)
     if layer.any():
         degrees = np.maximum(degrees, _in_wells(square, waves, safety) * (layer > 0))
     return np.maximum(degrees, mesh.degree + 3)
@@ -76,11 +79,11 @@ def refined(layout: Layout, plan: Plan, shortfall: Array) -> Plan:
     `shortfall` is, for each panel, the decades that are needed over those that were reached.
     """
     mesh, degrees = plan.region.mesh, plan.degrees
-    factor = np.clip(shortfall, 1, 2) ** 0.7  # coefficients fall a little faster than geometrically
+    factor = np.clip(shortfall, 1, 2) ** ACCELERATION
     higher = np.where(shortfall > 1, degrees * factor + 4, degrees).astype(int)
     local = (shortfall > 2) & (degrees > LOW_DEGREE)  # slow decay means a feature that is local
     halved = (local | (higher > _max_degree(mesh))) & (shortfall > 1)
-    halved &= mesh.half > 1e-14 * abs(mesh.left)
+    halved &= mesh.half > UNRESOLVED * abs(mesh.left)
     degrees = np.where(
         halved, np.minimum(higher * 2 // 3, degrees), np.minimum(higher, HIGH_DEGREE)
     )

@@ -17,7 +17,9 @@ from .shooter import Shooter
 BATCH = 4096  # eigenvalues that are sought together; their bands are kept until all are found
 MAX_WORK = 1e8  # eigenvalues times panels, in one request: some minutes
 SEARCH_ROOM, COUNT_ROOM = 2.0, 1e-3  # see `Shooter`
-ODD_POWERS = np.arange(1, 17, 2)
+MAX_COUNT = 2.0**62  # fits an integer, and is far past any index that can be asked for
+LEAST_WAVES = 0.25  # half-waves in a first guess; WKB is no guide below this
+ODD_POWERS = np.arange(1, 17, 2)  # of 1/index, in the error of the WKB phase
 FIXED = np.inf, np.inf  # the stiffness of two ends with y = 0
 
 
@@ -31,7 +33,7 @@ def count_below(layout: Layout, values: Array) -> Integers:
         else:
             found = match(band, links, band.region.stiffness)
             counts[some] = found.zeros + (found.angle > 0)
-    return np.minimum(counts, 2.0**62).astype(np.int64)
+    return np.minimum(counts, MAX_COUNT).astype(np.int64)
 
 
 def lowest_excess(layout: Layout, value: float) -> float:
@@ -71,12 +73,12 @@ def _first_guesses(layout: Layout, indices: Integers, lowest: Array | None) -> A
     if layout.coupling:
         return guess.with_half_waves(layout, indices + 0.5)
     offset = np.isinf(layout.stiffness).sum() / 2 if layout.regular else 0.5
-    waves = np.maximum(indices + offset, 0.25)
+    waves = np.maximum(indices + offset, LEAST_WAVES)
     if not layout.threshold.accumulates:  # WKB may count too few states, or none
         total = guess.half_waves(layout, layout.limit)
-        if total < 0.25:
+        if total < LEAST_WAVES:
             return np.full(len(indices), layout.limit - layout.spacing)
-        waves = np.minimum(waves, total - 0.125)
+        waves = np.minimum(waves, total - LEAST_WAVES / 2)
     if lowest is not None:  # WKB's phase errs by a series in odd powers of 1/index; fit that
         known = np.arange(len(lowest) // 2, len(lowest))
         excess = layout.survey.half_waves(lowest[known])[0] - known - offset
@@ -86,6 +88,7 @@ def _first_guesses(layout: Layout, indices: Integers, lowest: Array | None) -> A
 
 
 def _search(layout: Layout, indices: Integers, first: Array) -> Estimates:
+    """Find the roots from these guesses. The errors are those of each root's last trial."""
     shooter = Shooter(layout, SEARCH_ROOM)
     errors, sizes = np.empty((2, len(indices)))
     shoot = _coupled if layout.coupling else _separated
@@ -106,6 +109,7 @@ def _search(layout: Layout, indices: Integers, first: Array) -> Estimates:
 
 
 def _separated(band: Band, values: Array, indices: Integers) -> tuple[Residual, Match]:
+    """The sum of the two Prüfer angles, less (index + 1)π."""
     found = match(band, band.links(values), band.region.stiffness)
     excess = (found.zeros - indices) * np.pi + found.angle
     turn = np.maximum(abs(excess), abs(excess) / found.slope / found.size)
@@ -122,6 +126,5 @@ def _coupled(band: Band, values: Array, indices: Integers) -> tuple[Residual, Ma
     unknown = np.full(len(values), np.inf)
     residual = Residual(excess, found.slope, found.rounding, unknown)
     # A ring's first wave is a whole one, so its spacing is four times that of fixed ends.
-    return residual, found._replace(
-        error=2 * found.error, size=found.size + 3 * band.layout.spacing
-    )
+    size = found.size + 3 * band.layout.spacing
+    return residual, found._replace(error=2 * found.error, size=size)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...chebyshev import Array, Integers
+from ...numerics.floats import LARGEST_EXPONENT
 from ...problem import Coupling
 from .band import Links
 from .sweep import balanced, count_zeros, propagate
@@ -27,14 +28,9 @@ class Monodromy(NamedTuple):
 
 def monodromy(links: Links, coupling: Coupling) -> Monodromy:
     """Sweep two solutions across the chain, and through K⁻¹ as one more link."""
-    (k00, k01), (k10, k11) = coupling.matrix
-    count = len(links.values)
-    closing = np.broadcast_to(
-        np.array([[k11, -k01], [-k10, k00]])[..., None, None], (2, 2, 1, count)
-    )
-    chain = np.concatenate([links.matrix, closing], axis=2)
+    chain = _closed(links.matrix, coupling)
     matrices = balanced(chain, np.concatenate([links.scale, links.scale[:1]]))
-    starts = np.broadcast_to(np.eye(2)[..., None], (2, 2, count))
+    starts = np.broadcast_to(np.eye(2)[..., None], (2, 2, len(links.values)))
     states, growth = propagate(np.array([matrices, matrices]), starts)
 
     logs = growth.sum(axis=1)  # of each column
@@ -42,12 +38,25 @@ def monodromy(links: Links, coupling: Coupling) -> Monodromy:
     matrix = (states[:, :, -1] * np.exp(logs - gain)[:, None]).swapaxes(0, 1)
 
     # Θ lies within π/2 of the Prüfer angle of the second solution, which starts from y = 0.
-    y, flux = states[1]
-    zeros = count_zeros(chain[0, 1], np.vstack([links.angle, np.zeros(count)]), y[:-1], y[1:])
-    pruefer = zeros * np.pi + np.arctan2(abs(y[-1]), flux[-1] * np.copysign(1, y[-1]))
+    pruefer = _pruefer_angle(chain, links.angle, *states[1])
     angle = np.arctan2(matrix[0, 1] - matrix[1, 0], matrix[0, 0] + matrix[1, 1])
     rotation = angle + 2 * np.pi * np.rint((pruefer - angle) / (2 * np.pi))
     return Monodromy(matrix, gain + links.gain.sum(axis=0), rotation)
+
+
+def _closed(matrices: Array, coupling: Coupling) -> Array:
+    """The links' matrices, followed by K⁻¹: shape (2, 2, links + 1, values)."""
+    (k00, k01), (k10, k11) = coupling.matrix
+    inverse = np.array([[k11, -k01], [-k10, k00]])
+    closing = np.broadcast_to(inverse[..., None, None], (2, 2, 1, matrices.shape[-1]))
+    return np.concatenate([matrices, closing], axis=2)
+
+
+def _pruefer_angle(chain: Array, angles: Array, y: Array, flux: Array) -> Array:
+    """At the end of the closed chain, from a solution's states. K⁻¹ turns by less than π."""
+    angles = np.vstack([angles, np.zeros(angles.shape[1])])
+    zeros = count_zeros(chain[0, 1], angles, y[:-1], y[1:])
+    return zeros * np.pi + np.arctan2(abs(y[-1]), flux[-1] * np.copysign(1, y[-1]))
 
 
 def symmetric_size(matrix: Array) -> Array:
@@ -75,7 +84,7 @@ class Angles(NamedTuple):
 def angles(links: Links, coupling: Coupling) -> Angles:
     """Θ ∓ α. Each comes from a product of complex numbers, so it does not cancel at its root."""
     A = monodromy(links, coupling)
-    phase = complex(coupling.factor) * np.exp(-np.minimum(A.gain, 700))
+    phase = complex(coupling.factor) * np.exp(-np.minimum(A.gain, LARGEST_EXPONENT))
     rotation = A.matrix[0, 0] + A.matrix[1, 1] + 1j * (A.matrix[0, 1] - A.matrix[1, 0])
     opening = phase.real + 1j * np.hypot(symmetric_size(A.matrix), phase.imag)
     angle = np.angle([rotation * opening.conj(), rotation * opening])

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...chebyshev import EPS, Array, Integers
+from ...numerics.floats import SQUARABLE_EXPONENT
 from .band import Band, Links
 from .sweep import Joined, Sweeps, count_zeros, end_states, join, sweep
 
 EVEN = 2.0  # e-folds of imbalance that come from the sizes of the pieces alone
+PLAIN_CURVATURE = 10  # a bound for one well, where the angle is a gentle staircase in λ
+DEEPEST = 100  # e-folds; a valley this deep already makes every Newton step unsure
 
 
 class Match(NamedTuple):
@@ -39,9 +42,17 @@ def match(band: Band, links: Links, stiffness: tuple[float, float]) -> Match:
     size += np.minimum(1 / slope, band.layout.spacing)
     rounding += 4 * EPS * size
     error += rounding + size * (band.layout.uncertainty + _defect(band, links))
-    angle, curvature = _angle(sweeps, joint), _curvature(band, links, profile)
-    quality = curvature, _slope_error(links), _imbalance(band, joined, joint)
-    return Match(zeros, angle, slope, *quality, size, rounding, error)
+    return Match(
+        zeros=zeros,
+        angle=_angle(sweeps, joint),
+        slope=slope,
+        curvature=_curvature(band, links, profile),
+        slope_error=_slope_error(links),
+        imbalance=_imbalance(band, joined, joint),
+        size=size,
+        rounding=rounding,
+        error=error,
+    )
 
 
 def best_joint(band: Band, links: Links, sweeps: Sweeps) -> tuple[Integers, Array]:
@@ -62,7 +73,7 @@ def _imbalance(band: Band, joined: Joined, joint: Integers) -> Array:
     The slope is then huge, and Newton's step is tiny although the roots are not near.
     """
     peak = (2 * joined.log_start + band.outline.log_weight[:-1, None]).max(axis=0)
-    return np.exp(np.clip(peak - band.outline.log_weight[joint] - EVEN, 0, 300))
+    return np.exp(np.clip(peak - band.outline.log_weight[joint] - EVEN, 0, SQUARABLE_EXPONENT))
 
 
 def _angle(sweeps: Sweeps, joint: Integers) -> Array:
@@ -76,14 +87,14 @@ def _angle(sweeps: Sweeps, joint: Integers) -> Array:
 def _curvature(band: Band, links: Links, profile: Array) -> Array:
     """A barrier between wells, or a strong point term, makes the angle a steep staircase in λ."""
     shear = abs(links.matrix[1, 0, band.point_at]) / links.scale[band.point_at]
-    return 10 * np.exp(_deepest_valley(profile)) * (1 + shear.max(axis=0, initial=0))
+    return PLAIN_CURVATURE * np.exp(_deepest_valley(profile)) * (1 + shear.max(axis=0, initial=0))
 
 
 def _deepest_valley(profile: Array) -> Array:
     """A valley between two peaks is a barrier between two wells, which may hold twin states."""
     from_left = np.maximum.accumulate(profile, axis=0)
     from_right = np.maximum.accumulate(profile[::-1], axis=0)[::-1]
-    return np.minimum((np.minimum(from_left, from_right) - profile).max(axis=0), 100)
+    return np.minimum((np.minimum(from_left, from_right) - profile).max(axis=0), DEEPEST)
 
 
 def _slope_error(links: Links) -> Array:

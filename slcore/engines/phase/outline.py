@@ -78,6 +78,7 @@ class Outline:
         self._factors[:, 1, self.places.pieces, 0] = root / pieces.a[np.arange(len(node)), node]
 
     def _find_extents(self, pieces: Scaled, span: Span, points: Points) -> None:
+        """Set `extent`, `uncertainty` and `log_weight`."""
         # Under a barrier, y is a thin layer at one edge, and not spread over the piece.
         least = (pieces.a * (pieces.q - span.high * pieces.w)).min(axis=1)
         part = pieces.flux_unit / np.maximum(2 * np.sqrt(np.maximum(least, 0)), 1)

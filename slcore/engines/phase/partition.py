@@ -15,9 +15,11 @@ from .scaled import Scaled, Span, scaled
 
 # In terms of κ = √|a g|, the wave number or the rate of growth on a scaled panel:
 LONG = 12.0  # the least κ for which the Riccati series can reach rounding level
+VERY_LONG = 8 * LONG  # a panel that reaches this, and is not long, is divided in four
 SHORT_WAVE = 7.0  # the most that the nodes can follow
 SHORT_GROWTH = 2.0  # faster growth would cost a short piece its last digits
 SHORT_CHANGE = 1.25  # and so would a larger change of κ across the span, by cancellation
+WKB_TAIL = 1e-9  # a κ whose series ends higher than this cannot lead to a resolved R
 FINEST = 1 / 8  # the granularity beyond which a panel cannot be cut
 MAX_PIECES = 60_000  # this bounds the memory
 
@@ -25,8 +27,6 @@ MAX_PIECES = 60_000  # this bounds the memory
 SHORT_SETUP, SHORT_USE = 65, 1.2  # of one piece; and then for each λ, over a whole root search
 LONG_SETUP, LONG_USE = 300, 32
 SEARCH_BAND, COUNT_BAND = 5000, 1000  # of one more band, with a root search or with one sweep
-
-_KINDS = "short", "waves", "barriers"
 
 
 class Partition(NamedTuple):
@@ -44,36 +44,54 @@ class Partition(NamedTuple):
         return wasted > 2 * band_cost or self.parts.sum() > MAX_PIECES
 
 
+class _Sorted(NamedTuple):
+    """What becomes of each panel of a mesh. One that is none of the first three is divided."""
+
+    short: Array
+    waves: Array
+    barriers: Array
+    parts: Array  # that a short panel is cut into, or another is divided into
+    surplus: float
+
+
 def partition(mesh: Mesh, sample: Sampler, span: Span, count: int) -> Partition:
     """Pieces for about `count` values of λ in the span."""
     worth = (LONG_SETUP + LONG_USE * count) / (SHORT_SETUP + SHORT_USE * count)  # in short pieces
-    found: dict[str, list[Mesh]] = {kind: [mesh.take(slice(0))] for kind in _KINDS}
+    none = mesh.take(slice(0))
+    short, waves, barriers = [none], [none], [none]
     parts: list[Array] = [np.empty(0)]
     surplus = 0.0
     while mesh.count:
         if mesh.count > MAX_PIECES:
             raise too_many_pieces()
-        pieces = scaled(mesh)
-        square = pieces.a[:, None] * pieces.g(np.array(span))  # κ², negative where y oscillates
-        needed, for_one_value = _short_parts(square)
-        least = _least_square(square)
-        long = _long_pieces(pieces, span, square, least, needed > worth)
-        # Part of a panel may be long although the whole is not, as beside a turning point.
-        largest = abs(least).max(axis=1)
-        divide = ~long.any(axis=0) & (needed > 2 * worth) & (largest > (2 * LONG) ** 2)
-        divide &= pieces.granularity < FINEST
-        short = ~long.any(axis=0) & ~divide
-
-        for kind, chosen in zip(_KINDS, (short, *long), strict=True):
+        kinds = _sort(scaled(mesh), span, worth)
+        for found, chosen in (
+            (short, kinds.short),
+            (waves, kinds.waves),
+            (barriers, kinds.barriers),
+        ):
             if chosen.any():
-                found[kind].append(mesh.take(chosen))
-        parts.append(needed[short])
-        surplus += (needed - for_one_value)[short].sum()
-        very_long = largest[divide] > (8 * LONG) ** 2
-        mesh = mesh.take(divide).subdivide(np.where(very_long, 4, 2), sample)
-    short_mesh = rows.concatenate(found["short"])
-    waves, barriers = join(found["waves"]), join(found["barriers"])
-    return Partition(short_mesh, np.concatenate(parts), waves, barriers, surplus)
+                found.append(mesh.take(chosen))
+        parts.append(kinds.parts[kinds.short])
+        surplus += kinds.surplus
+        rest = ~(kinds.short | kinds.waves | kinds.barriers)
+        mesh = mesh.take(rest).subdivide(kinds.parts[rest].astype(int), sample)
+    short_mesh = rows.concatenate(short)
+    return Partition(short_mesh, np.concatenate(parts), join(waves), join(barriers), surplus)
+
+
+def _sort(pieces: Scaled, span: Span, worth: float) -> _Sorted:
+    """Sort panels by their κ. A long piece costs as much as `worth` short ones."""
+    square = pieces.a[:, None] * pieces.g(np.array(span))  # κ², negative where y oscillates
+    needed, for_one_value = _short_parts(square)
+    least = _least_square(square)
+    waves, barriers = _long_pieces(pieces, span, square, least, needed > worth)
+    # Part of a panel may be long although the whole is not, as beside a turning point.
+    largest = abs(least).max(axis=1)
+    divide = (needed > 2 * worth) & (largest > (2 * LONG) ** 2) & (pieces.granularity < FINEST)
+    short = ~(waves | barriers | divide)
+    parts = np.where(short, needed, np.where(largest > VERY_LONG**2, 4, 2))
+    return _Sorted(short, waves, barriers, parts, (needed - for_one_value)[short].sum())
 
 
 def too_many_pieces() -> LimitError:
@@ -101,7 +119,7 @@ def _long_pieces(pieces: Scaled, span: Span, square: Array, least: Array, wanted
     long = np.array([least.max(axis=1) < -(LONG**2), least.min(axis=1) > LONG**2]) & wanted
     if long.any():  # if WKB's own solution is not resolved, there is no need to correct it
         kappa = np.sqrt(abs(square[:, ::2]))
-        long &= (tail_of(kappa) < 1e-9 * kappa.max(axis=2)).all(axis=1)
+        long &= (tail_of(kappa) < WKB_TAIL * kappa.max(axis=2)).all(axis=1)
     for barrier, chosen in enumerate(long):
         if chosen.any():
             ends = np.array([span.low, span.high])

@@ -7,7 +7,11 @@ import numpy as np
 from ...chebyshev import EPS, Array
 from ...domain import Mesh
 from ...numerics import rows
+from ...numerics.floats import TINY
 from ...numerics.panels import ORDER
+
+PEAK = 32  # a coefficient's error at one node can reach this multiple of its mean
+MEAN_ROUNDING = 1 / 8  # times the granularity: what rounded nodes do on average, over the change
 
 
 class Span(NamedTuple):
@@ -49,7 +53,8 @@ class Scaled(NamedTuple):
         """The relative accuracy that a solution can have: shape (panels, values)."""
         in_p, in_q, in_w = self.uncertainty.T[..., None]
         largest = abs(self.q).max(axis=1)[:, None] + abs(values) * abs(self.w).max(axis=1)[:, None]
-        return 8 * EPS + 32 * (in_p + (in_q + abs(values) * in_w) / (largest + 1e-300))
+        in_g = (in_q + abs(values) * in_w) / (largest + TINY)
+        return 8 * EPS + PEAK * (in_p + in_g)
 
 
 def scaled(mesh: Mesh) -> Scaled:
@@ -65,4 +70,6 @@ def scaled(mesh: Mesh) -> Scaled:
     stacked = np.stack([a, q, w], axis=1)
     change = stacked.max(axis=2) - stacked.min(axis=2)
     misfit = mesh.misfit * np.column_stack([middle, factor, factor])
-    return Scaled(a, q, w, flux_unit, misfit + granularity[:, None] / 8 * change, granularity)
+    return Scaled(
+        a, q, w, flux_unit, misfit + MEAN_ROUNDING * granularity[:, None] * change, granularity
+    )

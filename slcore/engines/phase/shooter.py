@@ -6,13 +6,16 @@ import numpy as np
 
 from ...chebyshev import Array, Integers
 from ...domain import Layout, truncate
+from ...numerics.floats import TINY
 from .band import Band
 from .partition import SEARCH_BAND, partition
 from .scaled import Span
 
 # One sweep handles this many pairs of a link and a λ. A long piece has a whole row of nodes.
 PAIRS, LONG_PAIRS = 150_000, 2048
-LEAST_ROOM = 1e-12
+LEAST_CHUNK = 16  # values of λ, however long the chain is
+LEAST_ROOM, SHRINK = 1e-12, 8  # a costly band is tried again with its room over SHRINK
+LEAST_MARGIN = 1e-15  # relative, so that a span is never a single float
 LOPSIDED = 4  # in a span with a wider ratio of |λ|, the small values need a centre near them
 
 
@@ -56,22 +59,22 @@ class Shooter:
             costly = cut.too_wide(stop - start, self.band_cost)
             middle = int(np.searchsorted(values, _divider(low, high, layout), side="right"))
             if costly and 2 * (high - low) < span.high - span.low and room > LEAST_ROOM:
-                todo.append((start, stop, room / 8))
+                todo.append((start, stop, room / SHRINK))
             elif costly and start < middle < stop:
                 todo += [(start, middle, self.room), (middle, stop, self.room)]
             else:
                 yield Band(layout, region, span, cut, keep=self.follow > 0), slice(start, stop)
 
     def _span(self, low: float, high: float, room: float) -> Span:
+        """The range from low to high, with room to each side."""
         layout, ends = self.layout, np.array([low, high])
         # At index n, WKB may be off by more spacings, and n^(1/3) of them cost no more pieces.
         spacing, waves = layout.wkb_spacing(ends)
-        margin = np.minimum(
-            room * spacing * np.cbrt(np.maximum(waves, 1)), (layout.limit - ends) / 2
-        )
+        margin = room * spacing * np.cbrt(np.maximum(waves, 1))
+        margin = np.minimum(margin, (layout.limit - ends) / 2)
         if layout.indefinite:  # the negative λ belong to another sequence
             margin = np.minimum(margin, abs(ends) / 2)
-        margin = np.maximum(margin, 1e-15 * abs(ends) + 1e-300)
+        margin = np.maximum(margin, LEAST_MARGIN * abs(ends) + TINY)
         low, high = low - margin[0], high + margin[1]
         least = 0.0 if low < 0 < high else min(abs(low), abs(high))
         lopsided = max(abs(low), abs(high)) > LOPSIDED * least
@@ -87,6 +90,7 @@ def _divider(low: float, high: float, layout: Layout) -> float:
 
 def _in_chunks(band: Band, positions: Integers) -> Iterator[tuple[Band, Integers]]:
     long = len(band.waves.at) + len(band.barriers.at)
-    size = max(min(PAIRS // band.count, LONG_PAIRS // max(long, 1) if long else PAIRS), 16)
+    size = min(PAIRS // band.count, LONG_PAIRS // long) if long else PAIRS // band.count
+    size = max(size, LEAST_CHUNK)
     for start in range(0, len(positions), size):
         yield band, positions[start : start + size]

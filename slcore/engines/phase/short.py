@@ -17,7 +17,10 @@ from ...numerics import rows
 from ...numerics.panels import ORDER, TO_INTEGRAL, WEIGHTS, tail_of
 from .scaled import Scaled, Span
 
-MAX_TERMS = 40
+MAX_TERMS = 40  # a piece that needs more is too long
+LAST_TERM = EPS / 16  # the series goes on until its terms are below this
+TAIL_SLACK = 16  # the last Chebyshev coefficients may exceed the tolerance by this factor
+COARSE = 0.01  # a piece of this granularity is accepted, since its halves would be no better
 CHUNK = 128  # pieces solved together, which keeps their matrices in cache
 MAX_TURN = 3.0  # less than π, so that an angle anywhere in the span is known from the centre's
 _INTEGRATE = np.ascontiguousarray(TO_INTEGRAL.T)  # acts on columns of values
@@ -53,6 +56,7 @@ def stack(parts: list[Short]) -> Short:
 
 
 def _series(pieces: Scaled, span: Span, keep: bool) -> Short:
+    """The solutions as series in δ, from those of y."""
     a, g, load = pieces.a, pieces.q - span.centre * pieces.w, -span.radius * pieces.w
     y = _terms(a, g, load)  # shape (pieces, terms, start, ORDER)
     force = g[:, None, None] * y  # v'
@@ -63,18 +67,18 @@ def _series(pieces: Scaled, span: Span, keep: bool) -> Short:
     matrix = np.stack([slope @ WEIGHTS, force @ WEIGHTS], axis=2)
     matrix[:, 0] += np.eye(2)
 
-    # Judge the piece by its solutions at the low end, the centre and the high end of the span.
-    powers = np.vander((np.array(span) - span.centre) / span.radius, y.shape[1], increasing=True)
-
-    def summed(series: Array) -> Array:
-        flat = powers @ series.reshape(*series.shape[:2], -1)
-        return flat.reshape(len(a), len(span), *series.shape[2:])
-
-    angles = _angles(summed(y)[:, :, 1], summed(matrix)[..., 1])
-    good = _resolved(pieces, span, summed(slope), summed(force))
+    angles = _angles(_across(span, y)[:, :, 1], _across(span, matrix)[..., 1])
+    good = _resolved(pieces, span, _across(span, slope), _across(span, force))
     good &= (abs(angles - angles[:, 1:2]).max(axis=1) < MAX_TURN) & (y.shape[1] < MAX_TERMS)
     nodes = np.stack([y, v], axis=2) if keep else np.empty((*matrix.shape, 0))
-    return Short(matrix, angles[:, 1], good | (pieces.granularity > 0.01), nodes)
+    return Short(matrix, angles[:, 1], good | (pieces.granularity > COARSE), nodes)
+
+
+def _across(span: Span, series: Array) -> Array:
+    """Series (axis 1) at the span's low end, centre and high end, where pieces are judged."""
+    count, terms, *rest = series.shape
+    powers = np.vander((np.array(span) - span.centre) / span.radius, terms, increasing=True)
+    return (powers @ series.reshape(count, terms, -1)).reshape(count, len(span), *rest)
 
 
 def _terms(a: Array, g: Array, load: Array) -> Array:
@@ -84,7 +88,7 @@ def _terms(a: Array, g: Array, load: Array) -> Array:
     right_sides = np.concatenate([start, twice * load[:, None]], axis=2)
     solved = np.linalg.solve(np.eye(ORDER) - twice * g[:, None], right_sides).mT
     terms, to_next = [solved[:, :2]], np.ascontiguousarray(solved[:, 2:])
-    while len(terms) < MAX_TERMS and (len(terms) < 3 or abs(terms[-1]).max() > EPS / 16):
+    while len(terms) < MAX_TERMS and (len(terms) < 3 or abs(terms[-1]).max() > LAST_TERM):
         terms.append(terms[-1] @ to_next)
         terms.append(terms[-1] @ to_next)  # a test costs as much as a term
     return np.stack(terms, axis=1)
@@ -101,6 +105,6 @@ def _angles(y: Array, end: Array) -> Array:
 def _resolved(pieces: Scaled, span: Span, slope: Array, force: Array) -> Array:
     """Have the Chebyshev series of y' and v' decayed to what the coefficients allow?"""
     values = np.array(span)
-    allowed = 16 * pieces.tolerance(values) * np.maximum(pieces.size(values).max(axis=2), 1)
+    allowed = TAIL_SLACK * pieces.tolerance(values) * np.maximum(pieces.size(values).max(axis=2), 1)
     tails = [tail_of(f) / (1 + abs(f).max(axis=-1)) for f in (slope, force)]
     return (np.maximum(*tails).max(axis=2) < allowed.max(axis=1, keepdims=True)).all(axis=1)

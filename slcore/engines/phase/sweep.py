@@ -12,6 +12,7 @@ from ...chebyshev import Array, Integers
 from .band import Links
 
 UNSCALED_LINKS = 4  # so few cannot take a state out of the range of floats
+LARGEST_LOG = 345  # of a state whose square does not overflow
 
 
 class Sweeps(NamedTuple):
@@ -34,7 +35,7 @@ class Joined(NamedTuple):
 
     def states(self) -> tuple[Array, Array]:
         """(y, p y') at the two edges of each link, held within the range of floats."""
-        logs = np.minimum([self.log_start, self.log_end], 345)  # so that squares do not overflow
+        logs = np.minimum([self.log_start, self.log_end], LARGEST_LOG)
         return self.start * np.exp(logs[0]), self.end * np.exp(logs[1])
 
 

@@ -104,6 +104,7 @@ class Shots:
         return self._build(joined, masses, 0), joined.states()[0][:, 0, 0]
 
     def _build(self, joined: Joined, masses: Array, column: int) -> Wave:
+        """The solution for one λ on each kind of piece, from its states at their edges."""
         band, own = self.band, Joined(*(field[..., column] for field in joined))
         series, log = np.zeros((2, len(band.piece_at), ORDER)), own.log_start[band.piece_at]
         if band.short.at.size:
@@ -151,14 +152,20 @@ class Shots:
 
     def _layers(self, growing: Array, decaying: Array, own: Joined) -> list[Exponentials]:
         """The growing term takes its size from the right edge, and the other from the left."""
-        group, terms = self.band.barriers, []
-        edges = (own.start, own.log_start, group.at), (own.end, own.log_end, group.at + 1)
-        for side, (ratio, other) in enumerate([(decaying, growing), (growing, decaying)]):
-            states, logs, at = edges[side]
-            y, v = states[0, at], states[1, at] / group.pieces.flux_unit
-            this, that = ratio @ TO_ENDS[:, side], other @ TO_ENDS[:, side]
-            terms.append(self._term(group, ratio, (v - that * y) / (this - that), logs[at], side))
-        return terms
+        at = self.band.barriers.at
+        return [
+            self._layer(decaying, growing, own.start[:, at], own.log_start[at], side=0),
+            self._layer(growing, decaying, own.end[:, at + 1], own.log_end[at + 1], side=1),
+        ]
+
+    def _layer(
+        self, ratio: Array, other: Array, state: Array, log: Array, side: int
+    ) -> Exponentials:
+        """The part of a state at one edge that belongs to `ratio`, and not to `other`."""
+        group = self.band.barriers
+        y, v = state[0], state[1] / group.pieces.flux_unit
+        this, that = ratio @ TO_ENDS[:, side], other @ TO_ENDS[:, side]
+        return self._term(group, ratio, (v - that * y) / (this - that), log, side)
 
     def _term(self, group: Group, ratio: Array, size: Array, log: Array, side: int) -> Exponentials:
         rate = group.pieces.a * ratio / group.mesh.half[:, None]
@@ -196,6 +203,5 @@ def _barrier_mass(group: Group, ratios: tuple[Array, Array], terms: list[Exponen
     squares = left**2 * _levin(group, decaying, 0) + right**2 * _levin(group, growing, 1)
     a = group.pieces.a
     exponent = (a * (growing + decaying)) @ TO_INTEGRAL - ((a * growing) @ WEIGHTS)[:, None]
-    return float(
-        (squares + 2 * left * right * ((group.pieces.w * np.exp(exponent)) @ WEIGHTS)).sum()
-    )
+    product = left * right * ((group.pieces.w * np.exp(exponent)) @ WEIGHTS)
+    return float((squares + 2 * product).sum())

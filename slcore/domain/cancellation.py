@@ -1,0 +1,132 @@
+"""A formula such as (1 - cos x)/x² or 1/(exp(x) - 1) dissolves into noise near a point.
+
+There it gives way to a polynomial, which is fitted on a zone that reaches out of the noise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebval, chebvander
+
+from ..chebyshev import EPS, Array
+from ..problem import Coefficient, Coefficients
+from .patches import Patch
+
+OCTAVES = 0.5 ** np.arange(1, 53)  # the distances at which noise is measured, as parts of a gap
+CLUSTER = 1 + np.arange(7) / 1000  # so close together that only noise has a sixth difference
+SIXTH_DIFFERENCE = np.array([1.0, -6, 15, -20, 15, -6, 1])
+NOISY, NEVER_CLEAN, CLEAN = 1e-9, 1e-11, 3e-14  # relative to the coefficient's size
+ONSET = 4  # noise takes at least this many octaves to grow from one to the other; detail is sudden
+MAX_CANDIDATES = 32  # more marked points than this are knots, and not singularities
+COARSE = 1e-3  # where the floats lie this part of the distance apart, noise cannot be measured
+
+FIT_POINTS, MAX_DEGREE = 1024, 26
+NO_BETTER = 1.05  # a series within this factor of the longest one's mean misfit is long enough
+WORST_MISFIT, MEAN_MISFIT = 2, 0.1  # that noise alone can leave, over its bound
+
+
+def cancellations(coefficients: Coefficients, edges: Array) -> list[Patch]:
+    """Patches beside those of the edges where a coefficient dissolves into noise."""
+    if len(edges) > MAX_CANDIDATES:
+        return []
+    points = np.concatenate([edges[:-1], edges[1:]])
+    gaps = np.concatenate([edges[1:], edges[:-1]]) - points
+    distances = gaps[:, None] * OCTAVES  # shape (sides, octaves)
+    x = points[:, None, None] + distances[..., None] * CLUSTER
+    patches = []
+    for row, f in enumerate(coefficients):
+        if f.constant is None:
+            values = f(x)
+            noise = abs(values @ SIXTH_DIFFERENCE)
+            size = np.maximum.accumulate(abs(values[..., 0]), axis=1)
+            if f.name == "q":  # which may be 0, so judge it beside the kinetic term too
+                size += abs(coefficients[0](points + gaps / 2) / gaps**2)[:, None]
+            cancels = noise > NOISY * size + _from_rounded_x(points, distances, values[..., 0])
+            for side in np.flatnonzero(cancels.any(axis=1)):
+                fit = _smooth_fit(f, points[side], distances[side], noise[side], size[side])
+                if fit:
+                    edge = fit.point + fit.span
+                    patches.append(Patch(row, fit.point, edge, fit.__call__, fit.uncertainty))
+    return patches
+
+
+def _from_rounded_x(points: Array, distances: Array, values: Array) -> Array:
+    """The sixth difference that the rounding of x can give a sound formula, such as (x - 1)^0.2."""
+    granularity = EPS * abs(points[:, None] / distances)
+    change = abs(np.diff(values, prepend=values[:, 1:2]))  # across an octave
+    difference = abs(SIXTH_DIFFERENCE).sum() * 4 * granularity * change
+    return np.where(granularity < COARSE, difference, np.inf)
+
+
+class _Polynomial(NamedTuple):
+    """A Chebyshev series over s^order, with s = (x - point)/span between 0 and 1."""
+
+    point: float
+    span: float
+    order: float
+    series: Array
+    uncertainty: float
+
+    def __call__(self, x: Array) -> Array:
+        s = (x - self.point) / self.span
+        return chebval(2 * s - 1, self.series) / s**self.order
+
+
+def _smooth_fit(
+    f: Coefficient, point: float, distances: Array, noise: Array, size: Array
+) -> _Polynomial | None:
+    """A function that differs from f only by its noise, on a zone that reaches out of it."""
+    if (onset := _onset(noise, size)) is None:
+        return None
+    edge, noisy = onset
+    order = np.rint(np.log2(size[noisy] / size[noisy - ONSET]) / ONSET)  # of a pole
+    # At a pole away from 0, the noise is that of x itself, which `continuation` is for.
+    if not order <= (0 if point else 2):
+        return None
+    octaves = np.arange(edge, noisy + 1)
+    envelope = np.maximum.accumulate(noise[octaves] / size[octaves]) + 8 * EPS
+    for octave in range(max(edge - 2, 0), edge + 3):  # the zone may end near that edge
+        span = distances[octave]
+        s = np.linspace(distances[noisy] / span, 1, FIT_POINTS)
+        bound = np.exp(np.interp(octave + 1 - np.log2(s), octaves, np.log(envelope)))
+        values = f(point + span * s) * s**order
+        bound *= np.maximum(np.maximum.accumulate(abs(values)), size[noisy] * s[0] ** order)
+        if fit := _best_series(s, values, bound):
+            return _Polynomial(point, span, order, *fit)
+    return None
+
+
+def _onset(noise: Array, size: Array) -> tuple[int, int] | None:
+    """The last clean octave and the first noisy one, if noise grows gradually between them."""
+    relative = noise / size
+    # Some formulas cancel a little at every distance, and are then as clean as they ever get.
+    level = np.clip(4 * np.min(relative[:ONSET]), CLEAN, NEVER_CLEAN)
+    clean = np.flatnonzero(noise < level * size).min(initial=len(noise))
+    noisy = clean + np.flatnonzero(noise[clean:] > NOISY * size[clean:]).min(initial=len(noise))
+    if noisy >= len(noise):
+        return None
+    # A sixth difference has some 30 times the noise of the values, but one sample may be low.
+    pairs = np.maximum(relative[1:noisy], relative[: noisy - 1])
+    edge = np.flatnonzero(pairs < level).max(initial=clean)
+    return (int(edge), int(noisy)) if edge + ONSET <= noisy else None
+
+
+def _best_series(s: Array, values: Array, bound: Array) -> tuple[Array, float] | None:
+    """The shortest series that leaves only noise within the bound, and its uncertainty."""
+    target = (values - values[-1]) / bound
+    if not np.isfinite(target).all():
+        return None
+    table = chebvander(2 * s - 1, MAX_DEGREE)
+    basis, triangle = np.linalg.qr(table / bound[:, None])
+    parts = target @ basis
+    misfits = abs(np.cumsum(basis * parts, axis=1) - target[:, None])  # a column for each degree
+    mean = misfits.mean(axis=0)
+    terms = 1 + int(np.argmax(mean <= NO_BETTER * mean[-1]))
+    only_noise = misfits[:, terms - 1].max() <= WORST_MISFIT and mean[-1] <= MEAN_MISFIT
+    if terms > MAX_DEGREE - 1 or not only_noise:
+        return None
+    series, longer = (np.linalg.solve(triangle[:n, :n], parts[:n]) for n in (terms, terms + 1))
+    change = abs(table[:, :terms] @ series - table[:, : terms + 1] @ longer).mean()
+    series[0] += values[-1]
+    # The least bound stands for 8 EPS of the coefficient's size, which makes the change relative.
+    return series, float(8 * EPS * change / bound.min())

@@ -1,0 +1,16 @@
+"""What floating point can and cannot tell apart.
+
+Elsewhere, a small multiple of EPS, such as 4 EPS, just allows for that many roundings.
+"""
+
+from ..chebyshev import EPS
+
+TINY = 1e-300  # added to a size that may be 0, before dividing by it or taking its logarithm
+SMALLEST = 1e-290  # below this, a few more operations lead to underflow, which loses digits
+LARGEST_EXPONENT = 700  # exp of this is still a float
+SQUARABLE_EXPONENT = 300  # and exp of this can be squared, and added up
+UNRESOLVED = 64 * EPS  # an interval narrower than this part of its position has too few floats
+SAME_POINT = 1e-13  # two computed places that are relatively this close are one
+AT_ZERO = 1e-25  # a place that a search finds within this part of its interval from 0 is 0
+INSIDE_END = 1e-30  # an end at 0 is sampled this part of the domain's length inside it
+BESIDE_ZERO = 1e-60  # stands for the float next to 0; its low powers do not underflow
