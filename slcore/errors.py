@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+NAMED_RUNS = 8  # in one message
+
 
 class SlcoreError(Exception):
     """Base class of every error that slcore raises."""
@@ -37,5 +39,5 @@ class AccuracyWarning(UserWarning):
 def name_runs(indices: Sequence[int] | NDArray[np.int64]) -> str:
     """Indices for a message, such as '0 to 3, 7'. After a few runs, the rest count as one."""
     ordered = np.unique(indices)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1)[:8] + 1)
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1)[:NAMED_RUNS] + 1)
     return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)

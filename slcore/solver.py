@@ -53,10 +53,7 @@ def answer(problem: Problem, request: Request) -> tuple[Spectrum, str]:
             _check_collocation(layout)
         engines.check_posed(layout)
         sign = layout.problem.substitution.sign  # -1 if the equation's eigenvalues descend
-        wanted = request.indices
-        if wanted is None:
-            bounds = sorted(sign * np.array(request.between))
-            wanted = as_indices(engines.indices_between(layout, *bounds))
+        wanted = _wanted(layout, request)
         increasing = bool((wanted[1:] > wanted[:-1]).all())
         distinct = wanted if increasing else np.unique(wanted)
         found, modes, degree = _run(layout, distinct, request)
@@ -70,6 +67,14 @@ def answer(problem: Problem, request: Request) -> tuple[Spectrum, str]:
     indices, found = distinct[chosen], found.take(chosen)
     origin = Origin(problem, indices, found.values, found.errors, request.tol, degree, modes)
     return origin.spectrum(), _advice(indices, found, request)
+
+
+def _wanted(layout: Layout, request: Request) -> Integers:
+    """The indices that were asked for; for a range of values, perhaps a few more."""
+    if request.indices is not None:
+        return request.indices
+    bounds = sorted(layout.problem.substitution.sign * np.array(request.between))
+    return as_indices(engines.indices_between(layout, *bounds))
 
 
 def _run(

@@ -123,6 +123,7 @@ def _in_turn(problem: Problem, request: Request, cases: list[Values]) -> Iterato
 def _in_parallel(
     problem: Problem, request: Request, cases: list[Values], executor: Executor
 ) -> Iterator[Row]:
+    """The rows in order, from work that is all submitted at the start."""
     if isinstance(executor, ProcessPoolExecutor):
         try:
             pickle.dumps(problem)

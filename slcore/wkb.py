@@ -16,6 +16,7 @@ from .chebyshev import EPS, Array
 from .domain import Layout
 from .engines import with_half_waves
 from .errors import InputError
+from .numerics.floats import TINY
 from .numerics.panels import WEIGHTS, spread, tail_of
 from .problem import Problem, sample, standard_form
 from .request import as_indices
@@ -26,6 +27,13 @@ __all__ = ["eigenfunction", "eigenvalues"]
 FIXED, TURNING, FREE = 0.5, 0.25, 0.0  # the offset of each kind of end
 MAX_HALVINGS = 40
 NEAREST = 1e-8  # of the stretch's width: the Airy form is 0/0 at the turning point itself
+WIDEST = 1e3  # times the turning point's position: a wider stretch counts as this wide for that
+FARTHEST = 1e40  # stands in for an infinite distance
+NEAREST_CUT = 1e-6  # in s, relative to √|x|; nearer to a turning point, k is only noise
+AIRY_ZERO = 200  # Ai is 0 in floats from here on
+ROOT_AT_ZERO = 1e-18  # of its bracket: the accuracy of a root that lies near 0
+MAX_DOUBLINGS, LEAST_STEP = 60, 1e-9  # of the steps that look for a bracket; the latter is relative
+MISFIT = 1e-6  # of the phase; a root that leaves more is a jump of it, and no eigenvalue
 
 
 def eigenvalues(problem: Problem, indices: int | Iterable[int]) -> Array:
@@ -62,6 +70,7 @@ def eigenfunction(problem: Problem, index: int) -> Callable[[ArrayLike], Any]:
 
 
 def _layout(problem: Problem) -> Layout:
+    """The layout, if WKB applies to the problem."""
     layout = Layout(standard_form(problem))
     regular = [x for x, tail in zip(problem.domain, layout.tails, strict=True) if not tail]
     w = np.append(layout.coefficients[2].beside(np.array(regular)), layout.core.values[:, 2])
@@ -124,26 +133,32 @@ class _Stretch:
 
     def _outward(self, start: float, x: Array, power: int) -> Array:
         """The same for points on one side. x = start ± s² removes a turning point's square root."""
-        direction, stops = np.sign(x[0] - start), np.sqrt(np.minimum(abs(x - start), 1e40))
+        direction = np.sign(x[0] - start)
+        stops = np.sqrt(np.minimum(abs(x - start), FARTHEST))
         cuts = np.sqrt(np.maximum(direction * (self.layout.core.edges - start), 0))
-        cuts = cuts[(cuts > 1e-6 * np.sqrt(abs(start))) & (cuts < stops.max())]  # k is noise nearer
+        cuts = cuts[(cuts > NEAREST_CUT * np.sqrt(abs(start))) & (cuts < stops.max())]
         edges = np.unique([0, *cuts, *stops])
         for _ in range(MAX_HALVINGS):
-            s = spread(edges[:-1], edges[1:])
-            p, q, w = sample(self.layout.coefficients, start + direction * s**2)
-            k = np.sqrt(abs(self.value * w - q) / p)
-            values = (
-                (k if power == 1 else np.where(k > 0, w / (p * k), 0)) * s * np.diff(edges)[:, None]
-            )
+            values, noise = self._integrand(start, direction, edges, power)
             totals = np.cumsum(values @ WEIGHTS)
-            # k² is rounded as its two terms are, and as x is. Near a turning point that dominates.
-            terms = (abs(self.value * w) + abs(q)) / (p * k * k) + abs(start) / s**2
-            noise = 4 * EPS * np.nan_to_num(abs(values) * terms, posinf=0).max(axis=1)
             rough = tail_of(values) > noise + EPS * totals
             if not rough.any():
                 break
             edges = np.union1d(edges, (edges[:-1] + edges[1:])[rough] / 2)
         return totals[np.searchsorted(edges, stops) - 1]
+
+    def _integrand(
+        self, start: float, direction: float, edges: Array, power: int
+    ) -> tuple[Array, Array]:
+        """Its values on the panels in s, each scaled to [-1, 1]; and their noise on each panel."""
+        s = spread(edges[:-1], edges[1:])
+        p, q, w = sample(self.layout.coefficients, start + direction * s**2)
+        k = np.sqrt(abs(self.value * w - q) / p)
+        in_x = k if power == 1 else np.where(k > 0, w / (p * k), 0)
+        values = in_x * s * np.diff(edges)[:, None]
+        # k² is rounded as its two terms are, and as x is. Near a turning point that dominates.
+        terms = (abs(self.value * w) + abs(q)) / (p * k * k) + abs(start) / s**2
+        return values, 4 * EPS * np.nan_to_num(abs(values) * terms, posinf=0).max(axis=1)
 
     def across(self, power: int) -> float:
         """The integral over the whole stretch."""
@@ -157,21 +172,21 @@ class _Stretch:
         """The solution that starts from one end of the stretch."""
         start, offset = self.ends[side], self.offsets[side]
         if offset == TURNING:
-            step = NEAREST * min(self.ends[1] - self.ends[0], 1e3 * abs(start) or np.inf)
+            step = NEAREST * min(self.ends[1] - self.ends[0], WIDEST * abs(start) or np.inf)
             x = np.where(abs(x - start) < step, start + (1 - 2 * side) * step, x)
         phase, square = self.integral(start, x), self.square(x)
         amplitude = (self.layout.coefficients[0](x) ** 2 * abs(square)) ** -0.25
         if offset != TURNING:
             return amplitude * (np.sin(phase) if offset == FIXED else np.cos(phase))
         z = (1.5 * phase) ** (2 / 3)
-        argument = np.minimum(-np.sign(square) * z, 200)  # Ai(200) is already 0
+        argument = np.minimum(-np.sign(square) * z, AIRY_ZERO)
         return np.sqrt(np.pi) * amplitude * z**0.25 * airy(argument)[0]
 
 
 def _root(f: Callable[[float], float], a: float, b: float) -> float:
     from scipy.optimize import brentq
 
-    return brentq(f, a, b, xtol=1e-18 * abs(b - a) + 1e-300, rtol=4 * EPS, disp=False)
+    return brentq(f, a, b, xtol=ROOT_AT_ZERO * abs(b - a) + TINY, rtol=4 * EPS, disp=False)
 
 
 def _quantise(layout: Layout, index: int) -> _Stretch:
@@ -184,15 +199,15 @@ def _quantise(layout: Layout, index: int) -> _Stretch:
     if index == 0 and (bottom := _Stretch(layout, layout.floor)).offsets == [FREE, FREE]:
         return bottom  # q/w is constant
     low, above = with_half_waves(layout, index + np.array([0.5, 0.75]))
-    high, step = low, abs(above - low) + 1e-9 * abs(low)
-    for _ in range(60):
+    high, step = low, abs(above - low) + LEAST_STEP * abs(low)
+    for _ in range(MAX_DOUBLINGS):
         if excess(low) > 0:
             low -= step
         elif excess(high) < 0:
             high = min(high + step, (high + layout.limit) / 2)
         else:
             stretch = _Stretch(layout, _root(excess, low, high))
-            if abs(stretch.half_waves() - index) < 1e-6 * (index + 1):
+            if abs(stretch.half_waves() - index) < MISFIT * (index + 1):
                 return stretch
             break
         step *= 2

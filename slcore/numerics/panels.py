@@ -25,6 +25,7 @@ TO_TAIL = TO_SERIES[:, -4:]  # the last coefficients, which are small once a fun
 # Between these widths, relative to its position, a panel feels the rounding of its nodes, and
 # still has enough floats in it for that to be corrected.
 _NARROW, _TOO_NARROW = 1e-4, 1e4 * EPS
+LARGEST_STEP = 1 / 8  # of a value; a larger correction comes from a jump, and is not made
 LONG_RUN = 50  # points in one panel, on average, that are worth a matrix product of their own
 
 
@@ -48,7 +49,7 @@ def on_panels(f: Callable[[Array], Array], left: Array, right: Array) -> Array:
         rounded = values[..., narrow, :]
         slopes = (rounded - rounded[..., :1]) @ TO_DERIVATIVE
         step = slopes * (NODES - places)
-        values[..., narrow, :] += np.where(abs(step) < abs(rounded) / 8, step, 0)  # not at a jump
+        values[..., narrow, :] += np.where(abs(step) < LARGEST_STEP * abs(rounded), step, 0)
     return values
 
 

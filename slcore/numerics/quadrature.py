@@ -8,6 +8,7 @@ import numpy as np
 from ..chebyshev import EPS, Array
 from ..errors import InputError
 from .breaks import find_breaks
+from .floats import TINY, UNRESOLVED
 from .improper import shell_integrals, sum_shells
 from .panels import TO_ENDS, WEIGHTS, on_panels, split, tail_of
 
@@ -15,7 +16,9 @@ Integrand = Callable[[Array], Array]  # from x to the shape (functions, *x.shape
 
 MAX_ROUNDS = 60
 MAX_PANELS = 500_000
-CHUNK = 2**22  # values held at once; this bounds the memory
+CHUNK = 2048  # panels that are sampled at once; this bounds the memory
+SPARE_PANELS = 4096  # unresolved at one time, beyond four for each that was given
+PANELS_PER_NOISE = 1e14  # and beyond one for each wave, since each adds 1e-14 to the noise
 SEARCH_ROUND = 3  # from this round on, a rough panel is searched for a break
 SLIVER = 2.0**-16  # of a marked point's position, or of its panel at 0; shells go on from there
 END_GAP = 1e-3  # about the part of a panel that lies outside its nodes
@@ -42,16 +45,8 @@ def integrate(
     left, right, seen = edges[:-1], edges[1:], [edges]
     sums: Array = np.zeros((3, 1))  # of the accepted panels' totals, errors and magnitudes
     for count in range(MAX_ROUNDS):
-        each = _on_panels(f, left, right)  # shape (3, functions, panels)
-        _, errors, sizes = each.real
-        whole = sums[2].real + np.nansum(np.where(np.isfinite(sizes), sizes, 0), axis=1)
-        good = (errors <= noise * sizes + 16 * EPS * whole[:, None]).all(axis=0)
-        good &= np.isfinite(errors).all(axis=0)
-        for panel in np.flatnonzero(~good):
-            if (improper := _improper(f, left[panel], right[panel], slivers)) is not None:
-                each[..., panel], good[panel] = improper, True
-        good |= right - left <= 64 * EPS * abs(left)
-        good |= count == MAX_ROUNDS - 1 or _too_many(count, len(left), len(edges), noise)
+        each, good = _attempt(f, left, right, slivers, noise, sums[2].real)
+        good |= count == MAX_ROUNDS - 1 or _too_many(len(left), len(edges), noise)
         sums = sums + each[..., good].sum(axis=2)
         left, right = left[~good], right[~good]
         if not left.size:
@@ -67,9 +62,24 @@ def integrate(
     return Integral(sums[0], sums[1].real, sums[2].real), np.unique(np.concatenate(seen)), marked
 
 
-def _too_many(count: int, panels: int, given: int, noise: float) -> bool:
+def _attempt(
+    f: Integrand, left: Array, right: Array, slivers: dict[float, float], noise: float, done: Array
+) -> tuple[Array, Array]:
+    """As `_on_panels`, and which panels need no more work. `done` is ∫ |f| over those before."""
+    each = _on_panels(f, left, right)
+    _, errors, sizes = each.real
+    whole = done + np.where(np.isfinite(sizes), sizes, 0).sum(axis=1)
+    good = (errors <= noise * sizes + 16 * EPS * whole[:, None]).all(axis=0)
+    good &= np.isfinite(errors).all(axis=0)
+    for panel in np.flatnonzero(~good):
+        if (improper := _improper(f, left[panel], right[panel], slivers)) is not None:
+            each[..., panel], good[panel] = improper, True
+    return each, good | (right - left <= UNRESOLVED * abs(left))
+
+
+def _too_many(panels: int, given: int, noise: float) -> bool:
     """Noise in f doubles the panels for ever. Waves do so too, but `noise` is in step with them."""
-    return panels > min(MAX_PANELS, 4096 + 4 * given + noise * 1e14)
+    return panels > min(MAX_PANELS, SPARE_PANELS + 4 * given + noise * PANELS_PER_NOISE)
 
 
 def _slivers(edges: Array, marked: Array) -> dict[float, float]:
@@ -98,13 +108,12 @@ def _outside(edges: Array, slivers: dict[float, float]) -> Array:
 
 def _on_panels(f: Integrand, left: Array, right: Array) -> Array:
     """The integral, its error and its magnitude on each panel: shape (3, functions, panels)."""
-    step = max(CHUNK // (64 * len(WEIGHTS)), 1)
     parts = []
-    for start in range(0, len(left), step):
-        a, b = left[start : start + step], right[start : start + step]
+    for start in range(0, len(left), CHUNK):
+        a, b = left[start : start + CHUNK], right[start : start + CHUNK]
         values, half = on_panels(f, a, b), (b - a) / 2
         # A jump can hide between an edge and the first node, so check just inside the edges too.
-        inset = np.minimum(np.maximum(4 * EPS * np.maximum(abs(a), abs(b)), 1e-300), half)
+        inset = np.minimum(np.maximum(4 * EPS * np.maximum(abs(a), abs(b)), TINY), half)
         unseen = abs(f(np.column_stack([a + inset, b - inset])) - values @ TO_ENDS).max(axis=2)
         errors = tail_of(values) + END_GAP * unseen
         parts.append(np.array([values @ WEIGHTS, errors, abs(values) @ WEIGHTS]) * half)

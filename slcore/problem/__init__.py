@@ -5,7 +5,6 @@ Nothing here solves anything. Start at statement.py.
 
 from .coefficient import Coefficient, Source
 from .conditions import Coupled, Coupling, coupling, is_coupled, robin
-from .equation import Substitution
 from .landmarks import search_grid
 from .numerals import constant, constants, pair
 from .points import Points
@@ -20,6 +19,7 @@ from .statement import (
     standard_form,
     variable_of,
 )
+from .substitution import Substitution
 
 __all__ = [
     "Coefficient",

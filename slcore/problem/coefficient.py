@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..chebyshev import EPS, Array
 from ..errors import ComplexError, InputError
+from ..numerics.floats import BESIDE_ZERO
 from . import landmarks
 from .algebra import Nonlinear, collect, derivative
 from .landmarks import Interval
@@ -75,6 +76,7 @@ class Coefficient:
         return self._as_numbers(values).reshape(x.shape)
 
     def _at(self, x: float) -> Any:
+        """A scalar function's value. Where `math` raises an error, it is what NumPy would give."""
         try:
             return np.asarray(self._function(x)).item()
         except ArithmeticError:
@@ -132,9 +134,8 @@ class Coefficient:
             positions = landmarks.roots(argument, domain)
             endless = landmarks.repeats(argument) and not np.isfinite(domain).all()
             if endless or not positions.size:
-                fault = (
-                    "may vanish without end" if endless else "changes sign nowhere in the domain"
-                )
+                nowhere = "changes sign nowhere in the domain"
+                fault = "may vanish without end" if endless else nowhere
                 raise InputError(f"{self.name}: the argument of delta({as_text(argument)}) {fault}")
             with np.errstate(all="ignore"):
                 slopes = abs(evaluate(derivative(argument), positions))
@@ -167,10 +168,11 @@ class Coefficient:
 
 def just_beside(x: Array) -> Array:
     """The next floats; at 0, one whose low powers do not underflow."""
-    return x + np.maximum(abs(np.spacing(x)), 1e-60)
+    return x + np.maximum(abs(np.spacing(x)), BESIDE_ZERO)
 
 
 def _formula(source: Any, name: str, parameters: Parameters) -> Node | None:
+    """The tree of a number or of text; None for a callable."""
     if isinstance(source, Node):
         return source
     if isinstance(source, str):

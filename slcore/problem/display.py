@@ -78,17 +78,15 @@ def _short(value: float) -> Node:
 
 
 def _separated(condition: Condition, y: str, end: str) -> str:
+    if isinstance(condition, str):
+        return rf"\text{{{condition.capitalize()} at }} {end}"
     c, d = robin(condition)
     e = condition.e if isinstance(condition, Loaded) else 0.0
     slope = Node("prime", (_Y,))
     left = add(multiply(_short(c), _Y), multiply(_short(d), slope))
     right = multiply(multiply(_short(e), _LAMBDA), _Y)
     text = f"{as_latex(left)} = {as_latex(right)}".replace("y", y)
-    return (
-        rf"\text{{{condition.capitalize()} at }} {end}"
-        if isinstance(condition, str)
-        else (rf"{text} \text{{ at }} {end}")
-    )
+    return rf"{text} \text{{ at }} {end}"
 
 
 def _coupled(condition: Condition, y: str, a: str, b: str) -> str:

@@ -18,6 +18,8 @@ HIGHEST = np.log(1e100)  # of G; its exponential must leave room for the other f
 MAX_PEAKS = 200  # that are compared, where β changes sign for ever
 POLE_DEGREE = 18  # of the polynomial beside a pole; the zone shrinks until this is enough
 POWER_NOISE = 1e-11  # the most by which rounding moves the fitted residue
+ZONES = 4.0 ** -np.arange(40)  # that are tried in turn, as parts of the room beside the end
+NARROWEST = 1e-6  # of the end's position; rounding in x would spoil the fit on a narrower zone
 POLE_RANGE = 3.0  # the most that its integral may vary, so that the exponential of that is tame
 
 
@@ -44,9 +46,9 @@ class Pole(NamedTuple):
 
 def find_pole(beta: Coefficient, end: float, reach: float) -> Pole | None:
     """The simple pole of β at this end, if it has one. Its zone extends at most to end + reach."""
-    for shrink in 4.0 ** -np.arange(40):
+    for shrink in ZONES:
         edge = end + reach * shrink
-        if abs(edge - end) < 1e-6 * abs(end):
+        if abs(edge - end) < NARROWEST * abs(end):
             break
         x = end + (edge - end) * (1 + fejer(4 * POLE_DEGREE)[0]) / 2
         s, residue = (x - end) / (edge - end), (x - end) * beta(x)

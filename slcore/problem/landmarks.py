@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ..chebyshev import EPS, Array
+from ..numerics.floats import SMALLEST
 from .functions import COMPARISONS, FUNCTIONS
 from .tree import Node, contains, divide, evaluate, subtract, varies, walk
 
@@ -21,6 +22,11 @@ FAR = 2.0 ** np.arange(-70, 70, 1 / 32)  # distances searched toward an infinite
 NEAR = 2.0 ** np.arange(-70, 70, 1 / 2)  # distances searched on both sides of a landmark
 MAX_FINITE, MAX_INFINITE = 20_000, 200  # more landmarks than this go on for ever, and are dropped
 SHARP_POWER = 50  # a higher whole power, as in cos(x)^1000, can make a narrow peak
+WIDE_BASE = np.float64(2.0**200)  # across this, any constant term is lost beside the slope
+NOISE_PEAK, NEIGHBOURS = (
+    8,
+    5,
+)  # a random error may be small by chance, so take 8 times the most of 5
 _ZOOM = np.linspace(0, 1, 17)
 _ZOOM_ROUNDS = 20  # each narrows a bracket at least 8-fold, so these reach rounding level
 
@@ -99,8 +105,7 @@ def _is_linear(tree: Node) -> bool:
 
 def _linear_root(tree: Node) -> Array:
     """By the secant rule, on a base wide enough to show the slope, and one correction."""
-    base = np.float64(2.0**200)
-    slope = (evaluate(tree, base) - evaluate(tree, -base)) / (2 * base)
+    slope = (evaluate(tree, WIDE_BASE) - evaluate(tree, -WIDE_BASE)) / (2 * WIDE_BASE)
     root = -np.float64(evaluate(tree, 0.0)) / slope
     root = np.atleast_1d(root - evaluate(tree, root) / slope) + 0.0
     return root[np.isfinite(root)]
@@ -129,10 +134,10 @@ def _values_and_noise(tree: Node, x: Array) -> tuple[Array, Array]:
 
     values = evaluate(tree, x)
     change = np.nan_to_num(abs(evaluate(tree, x, spoil) - values), posinf=0)
-    return values, 8 * maximum_filter1d(change, 5)
+    return values, NOISE_PEAK * maximum_filter1d(change, NEIGHBOURS)
 
 
-def _sign_changes(tree: Node, x: Array, values: Array, noise: Array, most: int = 10**9) -> Array:
+def _sign_changes(tree: Node, x: Array, values: Array, noise: Array, most: float = np.inf) -> Array:
     clear = np.flatnonzero(abs(values) > noise)
     change = np.flatnonzero(np.diff(np.sign(values[clear])))
     if len(change) > most:
@@ -141,6 +146,7 @@ def _sign_changes(tree: Node, x: Array, values: Array, noise: Array, most: int =
 
 
 def _whole_values(tree: Node, x: Array, values: Array, most: int) -> Array:
+    """Where the formula passes a whole number; nowhere, if it does so more than `most` times."""
     floors = np.floor(values)
     counts = np.nan_to_num(abs(np.diff(floors)), posinf=0)
     if counts.sum() > most:
@@ -166,7 +172,7 @@ def _crossings(tree: Node, low: Array, high: Array, targets: Array) -> Array:
 def _extrema(tree: Node, x: Array, values: Array, noise: Array, known: Array, most: int) -> Array:
     """The turning points that stand out from rounding, and are not known already."""
     rise = np.diff(values)
-    clear = np.flatnonzero(abs(rise) > noise[1:] + noise[:-1] + 1e-290)
+    clear = np.flatnonzero(abs(rise) > noise[1:] + noise[:-1] + SMALLEST)
     turn = np.flatnonzero(np.diff(np.sign(rise[clear])))
     low, high = x[clear[turn]], x[clear[turn + 1] + 1]
     new = np.searchsorted(known, low) == np.searchsorted(known, high, side="right")

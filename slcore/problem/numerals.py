@@ -2,6 +2,7 @@
 
 import keyword
 import numbers
+import sys
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -49,7 +50,7 @@ def value_of(tree: Node) -> float:
 
 def constant(value: Any, name: str, parameters: Parameters = NO_PARAMETERS) -> float:
     """A number, given as itself or as a formula without a variable."""
-    plain = type(value) in (int, float) and abs(value) < 1e300
+    plain = type(value) in (int, float) and abs(value) <= sys.float_info.max
     result = float(value) if plain else value_of(constant_tree(value, name, parameters))
     if result != result:
         raise InputError(f"{name}: expected a number or a constant formula, not {value!r}")

@@ -14,6 +14,8 @@ from .spelling import is_function, plain_name, respell, to_python
 from .tree import Node, contains
 
 MAX_LENGTH, MAX_DEPTH = 2000, 200  # these keep every recursion over a tree within Python's limit
+SHOWN = 80  # characters of a formula in an error message
+SIMILAR = 0.7  # a known name that is this like an unknown one is offered in its place
 VARIABLES = ("x", "r", "z", "t", "theta")
 UNKNOWNS = ("y", "u", "psi")
 ADVICE = "If it is a constant, add it to parameters"
@@ -46,7 +48,7 @@ def parse(
     try:
         return _Reader(text, parameters, in_equation, advice).read()
     except _Unreadable as cause:
-        shown = text if len(text) <= 80 else text[:77] + "..."
+        shown = text if len(text) <= SHOWN else text[: SHOWN - 3] + "..."
         raise InputError(f"{label}: cannot read the formula {shown!r}: {cause}") from None
 
 
@@ -72,6 +74,7 @@ class _Reader:
         return self._convert(syntax, 0)
 
     def _convert(self, syntax: ast.expr, depth: int) -> Node:
+        """The tree for one node of Python's syntax."""
         if depth > MAX_DEPTH:
             raise _Unreadable(f"it is nested more than {MAX_DEPTH} deep")
 
@@ -127,6 +130,7 @@ class _Reader:
         raise _Unreadable(self._name_hint(name))
 
     def _name_hint(self, name: str) -> str:
+        """What to say of a name that has no meaning here."""
         if is_function(name):
             return f"write {name}(x), or add {name!r} to parameters"
         if name == "λ":
@@ -136,7 +140,7 @@ class _Reader:
         values = [*self.parameters, *VARIABLES, *(UNKNOWNS if self.in_equation else ())]
         known = [*values, *CONSTANTS, *FUNCTIONS, "delta", *["lambda"] * self.in_equation]
         spellings = {word.lower(): word for word in reversed(known)}
-        near = difflib.get_close_matches(name.lower(), spellings, 1, cutoff=0.7)
+        near = difflib.get_close_matches(name.lower(), spellings, 1, cutoff=SIMILAR)
         if all(letter in values for letter in name):
             return f"unknown name {name!r}; did you mean {' '.join(name)!r}?"
         if near:

@@ -83,9 +83,8 @@ def as_latex(tree: Node, *, bracket_sums: bool = False) -> str:
             return f"{{{part(a, _ATOM)}}}^{{{as_latex(b)}}}"
         case "*", (a, b):
             right = part(b, _PRODUCT)
-            return (
-                part(a, _PRODUCT) + (r" \cdot " if re.match(r"{*[\d.]", right) else r"\,") + right
-            )
+            sign = r" \cdot " if re.match(r"{*[\d.]", right) else r"\,"  # a dot before a number
+            return part(a, _PRODUCT) + sign + right
         case "sqrt", (a,):
             return rf"\sqrt{{{as_latex(a)}}}"
         case "abs", (a,):

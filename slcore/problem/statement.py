@@ -11,13 +11,14 @@ from ..errors import InputError
 from . import display
 from .coefficient import Coefficient, Source
 from .conditions import Condition, Coupled, Loaded
-from .equation import Substitution, reduce_equation
+from .equation import reduce_equation
 from .numerals import read_parameters, value_of
 from .parser import Parameters
 from .points import Points, gather, merged
 from .samples import as_samples
 from .sampling import Coefficients
 from .setting import Setting, Strengths, frozen, read_setting
+from .substitution import Substitution
 from .terms import sides
 from .tree import names
 

@@ -20,6 +20,10 @@ _SLOPE = Node("slope", text="y'")
 _SYMBOLS = ("unknown", "lambda", "slope", "flux")  # a flux node stands for (its argument · y')'
 VALUE, SLOPE, VALUE_TIMES_LAMBDA = (_Y,), (_SLOPE,), (_LAMBDA, _Y)
 
+# A jump is a change across the inner two of these steps that exceeds that across the outer ones.
+AROUND = np.array([-1e3, -1, 1, 1e3])
+LEAST_STEP = 1e-100  # at 0, where rounding sets no bound
+
 _EVALUATED = re.compile(r"\b([^\W\d]\w*)('*)\(((?:[^()]|\([^()]*\))*)\)")  # as y(x) or y'(pi/2)
 
 
@@ -96,6 +100,7 @@ def _at(tree: Node, place: Node) -> Node:
 
 
 def _terms(tree: Node, domain: Interval, label: str) -> Terms:
+    """The factor of each allowed term. Any other term is refused by name."""
     try:
         terms = collect(_carry_out_primes(tree, domain, label), *_SYMBOLS)
     except Nonlinear as term:
@@ -154,9 +159,9 @@ def derivative_with_jumps(tree: Node, domain: Interval) -> Node:
         return total
     x = Node("variable", text=names(tree, "variable").pop())
     for point in landmarks(tree, domain):
-        step = max(16 * EPS * abs(point), 1e-100)
+        step = max(16 * EPS * abs(point), LEAST_STEP)
         with np.errstate(all="ignore"):
-            values = evaluate(tree, point + step * np.array([-1e3, -1, 1, 1e3]))
+            values = evaluate(tree, point + step * AROUND)
         before, jump, after = np.diff(values)
         if abs(jump) > abs(before) + abs(after) + 64 * EPS * abs(values).max():
             delta = Node("delta", (subtract(x, number(point)),))

@@ -153,6 +153,7 @@ def _legendre(degree: int, u: Any) -> Any:
 
 
 def _bessel(op: str, order: acb, u: Any) -> Any:
+    """A Bessel function of a box, or of a series, which python-flint does not offer."""
     method = f"bessel_{op[-1]}"
     if isinstance(u, acb):
         entire = op in ("besselj", "besseli") and order.is_exact() and order.real.is_integer()

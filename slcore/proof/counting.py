@@ -25,21 +25,36 @@ def shoot(exact: Exact, steps: list[Step], value: arb) -> Shot:
     No step holds two zeros, so the changes of sign between the steps' ends count them all. The
     eigenvalues below λ are as many, and one more if y'/y has fallen past the right condition.
     """
-    (c_left, d_left), (c, d) = ((enclose(f).real for f in pair) for pair in exact.conditions)
-    p_left, p_right = (enclose(exact.coefficients[0], acb(exact.point(t))).real for t in (0, 1))
-    start = arb_mat([[d_left], [-c_left * p_left]])
+    start, first_sign = _start(exact)
     matrices = [step.matrix(value) for step in with_progress(steps, len(steps), "prove")]
-    states = [start, *_states(_tree(matrices), start)]
-
-    y, slope = states[-1][0, 0], states[-1][1, 0] / p_right
-    residual = c * y + d * slope
-    # From y = 0, the solution takes the sign of its slope, and the first step has no other zero.
-    signs = [_sign(start[1, 0] if d_left.is_zero() else d_left)]
-    signs += [_sign(state[0, 0]) for state in states[1:]]
-    past = 1 if d.is_zero() else _sign(residual * d * y)
-    if not (all(signs) and past):
+    states = list(_states(_tree(matrices), start))
+    signs = [first_sign, *(_sign(state[0, 0]) for state in states)]
+    residual, side = _at_right_end(exact, states[-1])
+    if not (all(signs) and side):
         return Shot(None, residual)
-    return Shot(sum(a != b for a, b in pairwise(signs)) + (past < 0), residual)
+    zeros = sum(a != b for a, b in pairwise(signs))
+    return Shot(zeros + (side < 0), residual)
+
+
+def _end(exact: Exact, side: int) -> tuple[arb, arb, arb]:
+    """The c and d of one end's condition c y + d y' = 0, and p there."""
+    c, d = (enclose(tree).real for tree in exact.conditions[side])
+    return c, d, enclose(exact.coefficients[0], acb(exact.point(side))).real
+
+
+def _start(exact: Exact) -> tuple[arb_mat, int]:
+    """The (y, p y') that meets the left condition, and the sign of y just right of that end."""
+    c, d, p = _end(exact, 0)
+    # From y = 0, the solution takes the sign of its slope, and the first step has no other zero.
+    return arb_mat([[d], [-c * p]]), _sign(-c * p if d.is_zero() else d)
+
+
+def _at_right_end(exact: Exact, state: arb_mat) -> tuple[arb, int]:
+    """c y + d y', and a sign that is -1 if y'/y has fallen past the condition, or 0 if in doubt."""
+    c, d, p = _end(exact, 1)
+    y, slope = state[0, 0], state[1, 0] / p
+    residual = c * y + d * slope
+    return residual, 1 if d.is_zero() else _sign(residual * d * y)
 
 
 def _sign(ball: arb) -> int:

@@ -15,6 +15,8 @@ from .balls import box, check_functions, enclose, precision
 
 MAX_HALVINGS = 44  # of the domain, in search of a piece on which the hypotheses can be shown
 MAX_PIECES = 20_000
+DIGITS = 30  # enough to tell the ends of such a piece apart
+AT_END = 2.0 ** (8 - MAX_HALVINGS)  # a fault this near an end is reported as being at it
 
 
 class Exact(NamedTuple):
@@ -60,7 +62,7 @@ def exact_problem(problem: Problem) -> Exact:
     for tree in (a, b, *left, *right):
         check_functions(tree, "the domain or a condition")
     exact = Exact((trees[0], trees[1], trees[2]), (a, b), (left, right), [])
-    with precision(30):
+    with precision(DIGITS):
         return exact._replace(cover=_cover(exact))
 
 
@@ -100,7 +102,7 @@ def _cover(exact: Exact) -> list[tuple[float, float]]:
             middle = (start + stop) / 2
             todo += [(middle, stop), (start, middle)]
         else:
-            at_end = min(start, 1 - stop) < 2.0 ** (8 - MAX_HALVINGS)
+            at_end = min(start, 1 - stop) < AT_END
             where = "at the singular end" if at_end else "near"
             place = float(exact.point(round(start) if at_end else start))
             raise InputError(f"prove cannot show that {fault} {where} x = {place:.6g}")

@@ -14,7 +14,8 @@ from ..request import Request
 from ..solver import TOL, answer
 
 MAX_INDEX, MAX_DIGITS = 10_000, 200
-MAX_WORK = 1e8  # the phase and growth across the domain, times (digits + 20)²: some minutes
+OVERHEAD = 20  # a step costs as if it had this many digits more
+MAX_WORK = 1e8  # the phase and growth across the domain, times (digits + OVERHEAD)²: some minutes
 
 
 class MissingExtra(SlcoreError, ImportError):
@@ -78,7 +79,7 @@ def first_guess(problem: Problem, index: int, digits: int) -> tuple[float, float
         layout = Layout(standard_form(problem))
     value, survey = layout.problem.substitution.sign * spectrum.eigenvalues[0], layout.survey
     turns = np.sqrt(abs(value * survey.density - survey.barrier)) @ survey.du
-    if not turns * (digits + 20) ** 2 <= MAX_WORK:
+    if not turns * (digits + OVERHEAD) ** 2 <= MAX_WORK:
         raise LimitError(
             f"a proof of {digits} digits, across {turns:.3g} radians and e-folds, is past the "
             "limit: ask for fewer digits or a lower index, or shorten the domain"

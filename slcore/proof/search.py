@@ -19,6 +19,9 @@ from .steps import Step, most_terms, steps
 GUARD, MAX_GUARD = 8, 600  # digits beyond those asked for; they double when a sign is in doubt
 MAX_TRIALS = 2000
 OFF_CENTRE = Decimal("0.4937")  # a trial exactly at an eigenvalue, such as 4, would prove nothing
+LEAP = 1000  # the most by which the reach of a bracket changes at once, up to the spacing
+SPARE_DIGITS = 40  # beyond three times those asked for, so that no trial is ever rounded
+OF_VALUE, OF_SPACING = 10**6, 100  # one set of steps serves for λ ± (λ/10⁶ + spacing/100)
 
 
 class Bound(NamedTuple):
@@ -44,7 +47,8 @@ class Counter:
             with precision(digits + GUARD, most_terms(digits)):
                 ball = arb(str(value))
                 if not (self.steps and self.served.contains(ball)):
-                    self.served = ball + arb(0, abs(ball) / 10**6 + arb(str(self.spacing)) / 100)
+                    radius = abs(ball) / OF_VALUE + arb(str(self.spacing)) / OF_SPACING
+                    self.served = ball + arb(0, radius)
                     self.steps = list(steps(self.exact, self.served, digits))
                 count, residual = shoot(self.exact, self.steps, ball)
                 if count is not None:
@@ -59,7 +63,7 @@ def enclose(
     exact: Exact, index: int, digits: int, guess: float, error: float, spacing: float
 ) -> tuple[Decimal, Decimal]:
     """Proved bounds, as `prove` describes them, from any first guess."""
-    with localcontext(Context(prec=3 * digits + 40)):
+    with localcontext(Context(prec=3 * digits + SPARE_DIGITS)):
         unit = Decimal(spacing)
         counter = Counter(exact, digits, unit)
         goal = _Goal(Decimal(10) ** (1 - digits), min(unit, Decimal(1)))
@@ -81,9 +85,8 @@ class _Goal(NamedTuple):
     at_zero: Decimal
 
     def width(self, lower: Decimal, upper: Decimal) -> Decimal:
-        return self.relative * (
-            self.at_zero if lower <= 0 <= upper else min(abs(lower), abs(upper))
-        )
+        size = self.at_zero if lower <= 0 <= upper else min(abs(lower), abs(upper))
+        return self.relative * size
 
 
 def _short(value: Decimal, reach: Decimal) -> Decimal:
@@ -96,7 +99,7 @@ def _bracket(counter: Counter, index: int, centre: Decimal, reach: Decimal) -> t
     """Step outward from the guess, ever farther, until the counts hold the index."""
     lower, upper = (counter.at(_short(centre + side * reach, reach)) for side in (-1, 1))
     while not lower.below <= index < upper.below:
-        reach = max(min(1000 * reach, counter.spacing), 4 * reach)
+        reach = max(min(LEAP * reach, counter.spacing), 4 * reach)
         if lower.below > index:
             lower, upper = counter.at(_short(centre - reach, reach)), lower
         else:
@@ -115,7 +118,7 @@ def _narrowed(
         # The secant errs by about width²/λ.
         reach = width * min(width / (abs(root) + counter.spacing), Decimal("0.1"))
         least = goal.width(root - reach, root + reach) * OFF_CENTRE / 2
-        reach = least if reach < 1000 * least else reach
+        reach = least if reach < LEAP * least else reach
         trials = [_short(root - reach, reach), _short(root + reach, reach)]
     for trial in [*trials, None]:
         left = upper.value - lower.value

@@ -14,12 +14,14 @@ from .exact import Exact
 MAX_TURN = 3  # less than π, so that a step cannot hold two zeros
 RADII = 4, 16  # of the disc on which a step's remainder is bounded, over the step's length
 MAX_STEPS = 100_000
+SPARE_TERMS = 40  # for the growth across a disc
+SPARE_TURN = 1.05  # a piece is cut a little finer than its bound asks, so that each part passes
 MOST_PARTS = 16  # a piece that needs more steps is halved, and its bounds are found anew
 
 
 def most_terms(digits: int) -> int:
     """A step that needs a longer series than this is too long."""
-    return 2 * digits + 40
+    return 2 * digits + SPARE_TERMS
 
 
 class Step(NamedTuple):
@@ -65,8 +67,8 @@ def steps(exact: Exact, values: arb, digits: int) -> Iterator[Step]:
             yield step
             continue
         parts = 2
-        if turn < MAX_TURN * MOST_PARTS:  # with a little to spare, so that each part passes
-            parts = max(math.ceil(1.05 * float(turn.upper()) / MAX_TURN), 2)
+        if turn < MAX_TURN * MOST_PARTS:
+            parts = max(math.ceil(SPARE_TURN * float(turn.upper()) / MAX_TURN), 2)
         edges = [start + (stop - start) * fmpq(part, parts) for part in range(parts + 1)]
         todo += reversed(list(pairwise(edges)))
     raise LimitError(f"a proof would need more than the limit of {MAX_STEPS:,} steps")
@@ -84,34 +86,51 @@ def _bounds(exact: Exact, z: acb, values: arb) -> tuple[arb, arb]:
 
 def _turn(exact: Exact, x: arb, length: arb, values: arb) -> arb:
     """By Sturm's comparison, two zeros in the piece x lie at least π/turn of its length apart."""
-    of_a, of_g = _bounds(exact, acb(x), values)
-    return (of_a * of_g).sqrt() * length
+    A, G = _bounds(exact, acb(x), values)
+    return (A * G).sqrt() * length
+
+
+class _Disc(NamedTuple):
+    """A disc about the start of a step, of `ratio` times the step's length."""
+
+    terms: int  # that the series then need
+    ratio: int
+    growth: arb  # R √(AG)
+    s: arb
 
 
 def _step(exact: Exact, x: arb, length: arb, values: arb, digits: int) -> Step | None:
-    """The step from x, on the disc that needs the fewest terms; None if none will do.
+    """The step from x, on the disc that needs the fewest terms; None if none will do."""
+    discs = [_disc(exact, x, length, ratio, values, digits) for ratio in RADII]
+    disc = min(filter(None, discs), key=lambda disc: disc.terms, default=None)
+    if disc is None:
+        return None
+    line = arb_series([x, length], prec=disc.terms)
+    p, q, w = (_as_series(enclose(tree, line), disc.terms) for tree in exact.coefficients)
+    return Step(length / p, length * q, length * w, _remainders(disc))
+
+
+def _disc(exact: Exact, x: arb, length: arb, ratio: int, values: arb, digits: int) -> _Disc | None:
+    """The bounds on one disc; None if they need too many terms.
 
     If |1/p| ≤ A and |q - λw| ≤ G on a disc of radius R, and s = √(G/A), then max(|y|, |v|/s) grows
-    across it by at most exp(R √(AG)). Cauchy's estimate then bounds every Taylor coefficient.
+    across it by at most exp(R √(AG)).
     """
-    options = []
-    for ratio in RADII:
-        radius = ratio * length
-        of_a, of_g = _bounds(exact, box(x, radius.upper()), values)
-        of_g += 1 / (of_a * radius**2)  # which keeps s away from 0
-        growth = radius * (of_a * of_g).sqrt()
-        terms = (digits * math.log(10) + growth) / math.log(ratio)
-        if terms < most_terms(digits) - 2:
-            options.append((int(float(terms)) + 2, ratio, growth, (of_g / of_a).sqrt()))
-    if not options:
-        return None
-    count, ratio, growth, s = min(options, key=lambda option: option[0])
-    rest = growth.exp() * arb(ratio) ** -count / (1 - 1 / arb(ratio))
-    same, up, down = (arb(0, bound.upper()) for bound in (rest, rest * s, rest / s))
+    R = ratio * length
+    A, G = _bounds(exact, box(x, R.upper()), values)
+    G += 1 / (A * R**2)  # which keeps s away from 0
+    growth = R * (A * G).sqrt()
+    terms = (digits * math.log(10) + growth) / math.log(ratio)
+    if terms < most_terms(digits) - 2:
+        return _Disc(int(float(terms)) + 2, ratio, growth, (G / A).sqrt())
+    return None
 
-    line = arb_series([x, length], prec=count)
-    p, q, w = (_as_series(enclose(tree, line), count) for tree in exact.coefficients)
-    return Step(length / p, length * q, length * w, arb_mat([[same, down], [up, same]]))
+
+def _remainders(disc: _Disc) -> arb_mat:
+    """By Cauchy's estimate, the terms that are left out are below a geometric series."""
+    rest = disc.growth.exp() * arb(disc.ratio) ** -disc.terms / (1 - 1 / arb(disc.ratio))
+    same, up, down = (arb(0, bound.upper()) for bound in (rest, rest * disc.s, rest / disc.s))
+    return arb_mat([[same, down], [up, same]])
 
 
 def _as_series(f: acb | arb_series, count: int) -> arb_series:

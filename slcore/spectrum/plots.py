@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 VISIBLE = 1e-3  # toward an infinite end, a plot stops where √w |y| is below this part of its peak
 POINTS_PER_WAVE, FEWEST_POINTS, MOST_POINTS = 40, 1000, 50_000
 HEIGHT = 0.4  # of a mode over the potential, in mean gaps between the levels
+TWINS = 1e-3  # of the well's depth below them: levels this close are drawn as one
+LABEL_DIGITS = 6
 
 
 def on_one_axis(functions: list[Eigenfunction], ax: "Axes") -> "Axes":
@@ -30,16 +32,11 @@ def over_potential(functions: list[Eigenfunction], ax: "Axes") -> "Axes":
     """Each √w y, at the height of its eigenvalue, over q/w."""
     x, name = _abscissae(functions)
     problem, standard = functions[0]._problem, functions[0]._standard
+    sign = standard.substitution.sign
     with np.errstate(all="ignore"):
         w = problem.w(x)
-        potential = np.where(w > 0, standard.substitution.sign * problem.q(x) / w, np.nan)
-    levels = np.sort([y._value for y in functions])
-    sign = standard.substitution.sign
-    floor = sign * np.nanmin(np.append(sign * potential, sign * levels))
-    gap = np.ptp(levels) / max(len(levels) - 1, 1)
-    below = abs(levels - floor).min()
-    if gap < 1e-3 * below or not gap:  # one level, or twins
-        gap = min(below, abs(levels).max() or below) or abs(levels[0]) or 1.0
+        potential = np.where(w > 0, sign * problem.q(x) / w, np.nan)
+    gap, limits = _vertical_scale(np.sort([y._value for y in functions]), potential, sign)
 
     ax.plot(x, potential, color="0.3", lw=1, label="$q/w$")
     for place in standard.points.x:
@@ -48,16 +45,26 @@ def over_potential(functions: list[Eigenfunction], ax: "Axes") -> "Axes":
         shape = _weighted(y, x)
         ax.axhline(y._value, color="0.85", lw=0.8, zorder=0)
         _draw(ax, y, x, shape * HEIGHT * gap / abs(shape).max(), y._value)
-    # Show the bottom of the well, unless it is so deep that the modes would be flattened.
-    room = min(below, np.ptp(levels) + 2 * gap) + gap / 2
-    margins = np.array([max(room, gap), gap])[::sign]
-    ax.set_ylim(levels[0] - margins[0], levels[-1] + margins[1])
+    ax.set_ylim(*limits)
     return _finish(ax, name, r"$\lambda$")
+
+
+def _vertical_scale(levels: Array, potential: Array, sign: int) -> tuple[float, Array]:
+    """The room for each mode, and the limits of the axis. With `sign` -1, wells open downward."""
+    floor = sign * np.nanmin(np.append(sign * potential, sign * levels))
+    depth = abs(levels - floor).min()
+    gap = np.ptp(levels) / max(len(levels) - 1, 1)
+    if gap < TWINS * depth or not gap:  # or there is just one level
+        gap = min(depth, abs(levels).max() or depth) or abs(levels[0]) or 1.0
+    # Show the bottom of the well, unless it is so deep that the modes would be flattened.
+    room = min(depth, np.ptp(levels) + 2 * gap) + gap / 2
+    margins = np.array([max(room, gap), gap])[::sign]
+    return gap, levels[[0, -1]] + margins * (-1, 1)
 
 
 def _draw(ax: "Axes", y: Eigenfunction, x: Array, values: Array, level: float) -> None:
     """The real part, and dashed in the same colour any imaginary part."""
-    label = f"index {y._index}, λ = {known_digits(y._value, y._error, 6)}"
+    label = f"index {y._index}, λ = {known_digits(y._value, y._error, LABEL_DIGITS)}"
     (line,) = ax.plot(x, level + values.real, label=label)
     if np.iscomplexobj(values):
         line.set_label(label + " (Im dashed)")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 PLOTTED = 6  # curves that one plot can hold
 UNDETERMINED = 1e-7  # more mixing than this gets a warning
+WHOLLY = 0.1  # and with more than this, nothing is left of the function's own shape
 
 
 class Spectrum:
@@ -58,7 +59,7 @@ class Spectrum:
         in_order = sorted(functions, key=lambda y: y._index)  # neighbours share their work
         if mixed := [y for y in in_order if y._mode.mixing >= UNDETERMINED]:
             worst = max(y._mode.mixing for y in mixed)
-            amount = "wholly" if worst > 0.1 else f"by {worst:.0e} or more"
+            amount = "wholly" if worst > WHOLLY else f"by {worst:.0e} or more"
             runs = name_runs([y._index for y in mixed])
             warnings.warn(
                 f"rounding leaves the eigenfunctions of index {runs} undetermined: each may be "
