@@ -68,8 +68,9 @@ def test_stored_results_open_whole_and_can_be_stored_again(name):
         assert spectrum.problem == problem
         assert spectrum.indices.tolist() == indices and spectrum.errors.tolist() == errors
         assert spectrum.eigenvalues.tolist() == values
-        # A double eigenvalue's spectrum may hold any orthonormal pair. A stored function is fixed.
-        for f in [function] if name == "double" else [function, spectrum.eigenfunction(index)]:
+        # Format 1 let rounding pick a double eigenvalue's pair, so only a stored function is fixed.
+        double = name in ("double", "uneven")
+        for f in [function] if double else [function, spectrum.eigenfunction(index)]:
             assert f(x) == pytest.approx(y, abs=1e-9)
             assert f.derivative(x) == pytest.approx(slope, abs=1e-9 * np.abs(slope).max())
         assert spectrum.project(spectrum.eigenfunction(index))[
@@ -151,6 +152,16 @@ def test_a_pickle_is_small_and_names_nothing_that_could_move(problem, options):
     assert new.to_frame().equals(spectrum.to_frame()) and new.degree == spectrum.degree
     assert function(x) == pytest.approx(y(x), abs=1e-11) == new.eigenfunction(3)(x)
     assert not new.eigenvalues.flags.writeable
+
+
+@pytest.mark.parametrize("ends", ["periodic", "antiperiodic"])
+def test_the_functions_of_a_double_eigenvalue_come_back_as_they_were(ends):
+    """Every gap of this ring is closed, and no symmetry singles out a pair."""
+    problem = Problem(p="1/(1 + x)", w="1 + x", domain=(0, 1), left=ends, right=ends)
+    spectrum, x = solve(problem, [*range(12), 301, 302, 303]), np.linspace(0, 1, 17)
+    for index in spectrum.indices:
+        y = spectrum.eigenfunction(index)
+        assert again(y)(x) == pytest.approx(y(x), abs=1e-10)
 
 
 def test_parts_of_a_problem_can_be_reused():

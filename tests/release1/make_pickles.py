@@ -1,4 +1,4 @@
-"""Writes pickles.zip. Run it with commit 1912fe4 on the path: its pickles are format 1.
+"""Adds to pickles.zip. Run it with commit 1912fe4 on the path: its pickles are format 1.
 
 Each member holds a Problem, a Spectrum and an eigenfunction, with what they gave at that commit.
 """
@@ -32,11 +32,13 @@ CASES = {
     "twins": (Problem(q="x^4 - 25*x^2", domain=LINE), {"indices": 2}, 1, (-5, 5)),
     "periodic": (Problem(q="cos(x)", **RING), {"indices": 4}, 2, (0, 6)),
     "double": (Problem(**RING), {"indices": 3}, 1, (0, 6)),
+    "uneven": (Problem(p="1/(1 + x)", w="1 + x", **RING), {"indices": 5}, 4, (0, 6)),
     "spline": (Problem(w=SPLINE, domain=(0, 1), breakpoints=[0.7]), {"indices": 3}, 1, (0, 1)),
 }
 
-with zipfile.ZipFile(Path(__file__).with_name("pickles.zip"), "w", zipfile.ZIP_LZMA) as archive:
-    for name, (problem, request, index, span) in CASES.items():
+with zipfile.ZipFile(Path(__file__).with_name("pickles.zip"), "a", zipfile.ZIP_LZMA) as archive:
+    for name in sorted(CASES.keys() - archive.namelist()):
+        problem, request, index, span = CASES[name]
         spectrum, x = solve(problem, **request), np.linspace(*span, 9)
         y = spectrum.eigenfunction(index)
         arrays = spectrum.indices, spectrum.eigenvalues, spectrum.errors, x, y(x), y.derivative(x)

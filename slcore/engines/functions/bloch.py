@@ -14,6 +14,7 @@ from .curves import Combination
 
 ROOM = 1e-3  # see `Shooter`; the eigenvalues are known, so nothing wanders
 NEARLY_DOUBLE = 1e-6  # with a smaller b, the two ends of a gap must be built as one pair
+CLOSED = 2e-14  # for each half-wave; a smaller b is the rounding of the phase
 
 
 def shoot(layout: Layout, shooter: phase.Shooter, index: int, value: float) -> tuple[Curve, float]:
@@ -38,7 +39,9 @@ def _start_in_pair(layout: Layout, index: int, factor: float, gram: Array) -> Ar
     upper = index % 2 == (factor < 0)
     lower_value = phase.solve(layout, np.array([index - upper])).values[0]
     band, A = _monodromy(phase.Shooter(layout, ROOM), lower_value)
-    start = _start(band, A, lower_value, factor)
+    closed = symmetric_size(A.matrix)[0] < CLOSED * (index - upper + 1) * np.exp(-A.gain[0])
+    # In a closed gap every start will do, and one that rounding picked could not be found again.
+    start = np.array([1.0, 0.0]) if closed else _start(band, A, lower_value, factor)
     if not upper:
         return start
     first, second = gram @ start

@@ -8,12 +8,15 @@ from numpy.polynomial.legendre import legvander
 from ...chebyshev import Array
 from ...domain import Layout
 from ...errors import LimitError
+from ...estimates import Estimates
 from ...numerics.panels import Basis, spread
 from .. import guess
 from .basis import tabulate, to_legendre
 from .engine import FOR_FUNCTIONS, MAX_INDEX, lowest
 
 CLEAR = 1e-7  # a value above this part of the largest one has a sign that rounding cannot change
+TIED = 2  # eigenvalues that differ by less than this many errors cannot be told apart
+DOUBLE = 8  # with coupled ends, this takes in every pair that counting finds to be double
 
 
 class Series(NamedTuple):
@@ -54,15 +57,14 @@ class Family:
         self.root_p = np.sqrt(p)
         self.root_w = np.sqrt(abs(w) * np.outer(mesh.half, self.table.weights))
 
-        values, errors, _ = modes.estimates
-        tied = np.diff(values) < 2 * np.minimum(errors[1:], errors[:-1])
-        self.group = np.cumsum(np.append(0, ~tied | bool(layout.coupling)))
+        self.group = np.cumsum(np.append(0, ~_tied(layout, modes.estimates)))
 
     def member(self, index: int) -> Series:
         """One eigenfunction, whose first clear value is positive.
 
         Rounding cannot tell apart the states of equal, distant wells. Of their mixtures, we take
         those with the right zeros: one function for each well, moving as beads on a string do.
+        The same rule picks a double eigenvalue's pair, so that rounding has no say in it.
         """
         tied = np.flatnonzero(self.group == self.group[index])
         if len(tied) == 1:
@@ -75,7 +77,7 @@ class Family:
             sign /= first_sign(lobes)  # so that no zero falls between two wells
             total += sign * np.sin(number * angle) * well
             sign *= first_sign(lobes[::-1])
-        return Series(self.basis, total)
+        return Series(self.basis, total / first_sign(self._lobes(total)))
 
     def _lobes(self, unknowns: Array) -> Array:
         """√p y at the left end and the nodes. It is of one size wherever y oscillates."""
@@ -86,6 +88,15 @@ class Family:
         """The mixtures that each keep to one well, from left to right: eigenvectors of position."""
         y = (self.root_w[..., None] * (self.table.shapes @ unknowns)).reshape(self.u.size, -1)
         return (unknowns @ np.linalg.eigh((y.T * self.u.ravel()) @ y)[1]).transpose(2, 0, 1)
+
+
+def _tied(layout: Layout, estimates: Estimates) -> Array:
+    """Which eigenvalues tie with the next. With coupled ends, only a double one does."""
+    gaps = np.diff(estimates.values) / np.minimum(estimates.errors[1:], estimates.errors[:-1])
+    if not layout.coupling:
+        return gaps < TIED
+    close = (gaps < DOUBLE) & (not layout.coupling.factor.imag)
+    return close & ~np.append(False, close[:-1]) & ~np.append(close[1:], False)
 
 
 def first_sign(values: Array) -> complex:
