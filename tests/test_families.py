@@ -14,6 +14,8 @@ FOUND_FAULTS = [
     ("points", 1243),  # a heavy mass beside the joint
     ("jacobi", 1027),  # a small power at an end away from 0, whose noise is only that of x
     ("jacobi", 1218),
+    ("indefinite", 6009),  # a lowest eigenvalue far below its first guess
+    ("layers", 6011),  # one that lies just above the first shift
 ]
 
 

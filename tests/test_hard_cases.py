@@ -8,7 +8,7 @@ from scipy import interpolate, special, stats
 
 from slcore import AccuracyWarning, Problem, SlcoreError, solve, wkb
 
-from .common import HALF_LINE, LINE, assert_matches, bessel_zeros, gauss
+from .common import HALF_LINE, LAYERS, LINE, assert_matches, bessel_zeros, gauss, two_layers
 from .layers import Layers
 
 K = np.arange(4)
@@ -33,6 +33,15 @@ def with_ground_state(slope, curvature):
 CASES = {
     "far wells": ({"q": "-6*sech(abs(x) - 3000)^2", "domain": LINE}, [-4, -4, -1, -1]),
     "twin surface states": ({"domain": (0, 2), "left": (700, 1), "right": (-700, 1)}, [-49e4] * 2),
+    "a weight that is positive only between the nodes": (
+        {"w": lambda x: 1e-4 - (x - 0.3) ** 2, "domain": (0, 1)},
+        1e8 * (2 * K + 1) ** 2,
+    ),
+    "a staircase": ({"w": "1 + 3*floor(x)", "domain": (0, 1.5)}, [pi**2 / 4, pi**2]),
+    "a scalar function that divides by zero": (
+        {"q": lambda x: 2 / float(x) ** 2, "domain": (0, 1)},
+        bessel_zeros(1.5, K) ** 2,
+    ),
     "a weak Robin end": ({"domain": (-inf, 0), "right": (-3e-11, 1)}, [-9e-22]),
     "a subnormal breakpoint": (
         {"domain": (-1, 1), "breakpoints": [5e-324]},
@@ -202,6 +211,25 @@ def test_twins_without_symmetry_get_a_warning_and_stay_orthonormal():
     x, dx = gauss(np.linspace(-10, 11, 100))
     values = np.array([y(x) for y in ys])
     assert (values * dx) @ values.T == pytest.approx(np.eye(2), abs=1e-10)
+
+
+def test_twin_delta_wells_are_even_and_odd_unless_a_third_term_spoils_the_symmetry():
+    wells = "-2 delta(x - 40) - 2 delta(x - 100)"
+    spectrum = solve(Problem(q=wells, domain=LINE), 2)
+    assert spectrum.eigenfunction(0)([40, 100]) == pytest.approx([0.5**0.5, 0.5**0.5])
+    assert spectrum.eigenfunction(1)([40, 100]) == pytest.approx([0.5**0.5, -(0.5**0.5)])
+    for other in ("delta(x - 65)", "delta(x - 65) + 2 delta(x - 75)"):
+        with pytest.warns(AccuracyWarning, match="undetermined"):
+            solve(Problem(q=f"{wells} + {other}", domain=LINE), 2).eigenfunction(0)
+
+
+@pytest.mark.parametrize("scale", [1e-250, 1e-170, 1e170])
+def test_eigenvalues_whose_squares_leave_the_range_of_floats(scale):
+    indices = np.array([1, 300])
+    layers = Problem(p=LAYERS, w=f"{scale}*{LAYERS}", domain=(0, 1), right="neumann")
+    assert_matches(solve(layers, indices), two_layers(indices) / scale)
+    drum = Problem(p="x", w=f"{scale}*x", domain=(0, 1))
+    assert_matches(solve(drum, indices), bessel_zeros(0, indices) ** 2 / scale)
 
 
 def test_twin_surface_states():

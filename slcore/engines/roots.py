@@ -10,6 +10,8 @@ from ..chebyshev import Array, Integers
 MAX_STEPS = 300
 PROGRESS = 0.6  # a step that leaves more of the residual than this is followed by a safe one
 WIDE = 8  # a bracket whose ends differ by more than this factor is halved geometrically
+VAST = 1e6  # times the scale; so is a bracket around 0 that is wider than this
+FAR = 1e4  # radians; no cluster is so large, so a trial this far off is no place to start from
 LEAST_STEP = 0.7  # of the accuracy: a step this long crosses the root, and so closes the bracket
 
 
@@ -132,18 +134,23 @@ def _safe_step(search: Search, trial: Residual, upper: float, scale: float) -> A
     outward = np.clip(search.x, search.low, search.high) - np.sign(trial.value) * stride
     # Eigenvalues may lie at any scale below a continuum, so distances count from there.
     origin = upper if np.isfinite(upper) else 0.0
-    middle = origin + _middle(search.low - origin, search.high - origin)
+    middle = origin + _middle(search.low - origin, search.high - origin, scale)
     middle = np.where(search.holds(middle), middle, (search.low + search.high) / 2)
-    far_to_go = search.high - search.low > 2 * stride
-    return np.where(far_to_go & search.holds(outward), outward, middle)
+    width = search.high - search.low
+    striding = (width > 2 * stride) & (np.isinf(width) | (abs(trial.value) < FAR))
+    return np.where(striding & search.holds(outward), outward, middle)
 
 
-def _middle(low: Array, high: Array) -> Array:
+def _middle(low: Array, high: Array, scale: float) -> Array:
     """The midpoint, or the geometric mean of a bracket that spans orders of magnitude."""
     ratio = low / high
     wide = (ratio > 0) & ((ratio > WIDE) | (ratio < 1 / WIDE))
     middle = np.where(wide, np.sign(low) * np.sqrt(abs(low)) * np.sqrt(abs(high)), (low + high) / 2)
-    return np.where(high == 0, low / WIDE, middle)
+    middle = np.where(high == 0, low / WIDE, middle)
+    # A bracket around 0 is halved in asinh, which is geometric on both sides.
+    around_zero = (low <= 0) & (high >= 0) & (high - low > VAST * scale)
+    in_asinh = (np.arcsinh(low / scale) + np.arcsinh(high / scale)) / 2
+    return np.where(around_zero, scale * np.sinh(in_asinh), middle)
 
 
 def _past_nearest_root(search: Search, trial: Residual, otherwise: Array) -> Array:
@@ -154,4 +161,4 @@ def _past_nearest_root(search: Search, trial: Residual, otherwise: Array) -> Arr
     """
     remainder = trial.value - np.pi * np.rint(trial.value / np.pi)
     aim = search.x - remainder / trial.slope - np.sign(trial.value) * trial.accuracy / 3
-    return np.where(search.holds(aim), aim, otherwise)
+    return np.where(search.holds(aim) & (abs(trial.value) < FAR), aim, otherwise)

@@ -156,12 +156,12 @@ def _modes(
     layout: Layout, plan: Plan, forms: Forms, mu: Array, unknowns: Array, shift: float
 ) -> Modes:
     """The eigenpairs from the pencil's vectors, in order, with the errors from rounding."""
-    mixing = 2 * EPS * (mu[0] / mu**2 + abs(shift))  # the error before the Rayleigh quotient
+    mixing = 2 * EPS * (mu[0] / mu / mu + abs(shift))  # the error before the Rayleigh quotient
     gaps = _separate_clusters(forms, unknowns, 1 / mu, mixing)
     (values, errors, sizes), unknowns = forms.quotients(unknowns)
     errors += layout.uncertainty * sizes
     sizes = np.maximum(sizes, np.minimum(gaps, layout.spacing))
-    from_neighbours = MIXING_PEAK * mixing**2 / np.maximum(gaps, MIXING_PEAK * mixing)
+    from_neighbours = mixing * np.minimum(MIXING_PEAK * mixing / gaps, 1)
     errors += 6 * EPS * sizes + from_neighbours
     tails = forms.tails(unknowns, plan.degrees, values) / sizes
     order = np.argsort(values, kind="stable")

@@ -24,6 +24,7 @@ class Forms:
 
     def __init__(self, layout: Layout, region: Region, degree: int, typical: float) -> None:
         self.mesh = mesh = region.mesh
+        self.typical = typical
         self.points, self.table = layout.points, tabulate(degree)
         self.point_edges = np.searchsorted(mesh.edges, self.points.x)
         self.boundary = boundary(region.stiffness, layout.coupling)
@@ -111,11 +112,14 @@ class Forms:
     def _effect(self, change: Array, squares: Array, values: Array, norm: int) -> Array:
         """What a change in 1/p, q and w does to each eigenvalue, with its parts added in a norm."""
         in_p, in_q, in_w = change
-        weights = np.array(
-            [self._weights((in_p * self.p).ravel(), in_q, 0, 0), self._weights(0, in_w, 0, 0)]
-        )
-        of_energy, of_mass = (weights**norm @ squares.T**norm) ** (1 / norm)
-        return of_energy + abs(values) * of_mass
+        size, per_weight = self.p.size, self.du / self.value_scale
+        # Energies are taken relative to the typical λ, so that their squares cannot overflow.
+        slopes = (squares[:, :size] / self.typical) ** norm
+        heights = squares[:, size : 2 * size] ** norm
+        of_p = slopes @ (in_p * self.p).ravel() ** norm
+        of_q = heights @ (in_q / self.typical * per_weight).ravel() ** norm
+        of_w = heights @ (in_w * per_weight).ravel() ** norm
+        return self.typical * (of_p + of_q) ** (1 / norm) + abs(values) * of_w ** (1 / norm)
 
     def tails(self, unknowns: Array, degrees: Integers, values: Array) -> Array:
         """The energy in each panel's last three basis functions: shape (panels, functions).

@@ -7,6 +7,7 @@ import numpy as np
 from ...chebyshev import EPS, Array, Integers
 from ...numerics.floats import SQUARABLE_EXPONENT
 from .band import Band, Links
+from .outline import at_random
 from .sweep import Joined, Sweeps, count_zeros, end_states, join, sweep
 
 EVEN = 2.0  # e-folds of imbalance that come from the sizes of the pieces alone
@@ -126,8 +127,8 @@ def _errors(band: Band, links: Links, start: Array, end: Array) -> tuple[Array, 
     # On a short piece, λ is rounded as the centre of the span is.
     share = outline.extent[1, band.series_at] @ squares[band.series_at]
     rounding = 4 * EPS * abs(links.values - band.span.centre) * share
-    # Each link rounds y and p y', and that moves λ by their product. These add up at random.
-    rounding += 4 * EPS * np.linalg.norm((start[0] * start[1])[band.piece_at], axis=0)
+    # Each link rounds y and p y', and that moves λ by their product.
+    rounding += 4 * EPS * at_random((start[0] * start[1])[band.piece_at])
     in_q, in_w = outline.uncertainty @ squares
     error = in_q + value * in_w + outline.jump_error(links.values, start, end)
     return of_q + value * of_w, rounding, error

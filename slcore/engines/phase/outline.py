@@ -10,6 +10,7 @@ import numpy as np
 
 from ...chebyshev import EPS, Array, Integers
 from ...domain import Mesh
+from ...numerics.floats import TINY
 from ...numerics.panels import ORDER, WEIGHTS
 from ...problem import Points
 from .scaled import Scaled, Span
@@ -22,6 +23,12 @@ class Places(NamedTuple):
     pieces: Integers
     points: Integers
     barriers: Integers
+
+
+def at_random(errors: Array) -> Array:
+    """The root of the sum of squares, down each column, without overflow."""
+    largest = abs(errors).max(axis=0) + TINY
+    return largest * np.linalg.norm(errors / largest, axis=0)
 
 
 class Outline:
@@ -111,4 +118,4 @@ class Outline:
         # Of two sweeps that meet at a high wall, the one from inside it has the true, tiny y.
         y, flux = np.minimum(abs(start[:, self.jump_at]), abs(end[:, self.jump_at - 1]))
         in_p, in_q, in_w = self.jumps.T[..., None]
-        return np.linalg.norm(in_p * flux * flux + (in_q + abs(values) * in_w) * y * y, axis=0)
+        return at_random(in_p * flux * flux + (in_q + abs(values) * in_w) * y * y)
