@@ -134,6 +134,32 @@ def jacobi(random):
     )
 
 
+def mixed_ends(random):
+    """The ground state is exp(-c T^b), where T is the distance to an end with several powers."""
+    halves = random.random() < 0.5  # then there are two powers at most, as a callable may have
+    step = 1 / 2 if halves else 1 / 16
+    a, gap = step * random.integers(0, 1.5 / step), step * random.integers(1, 1.5 / step)
+    b = max(1.5 - a, 0.5) + step * random.integers(0, 3)  # so that p y' → 0, and q is integrable
+    c, mix, end = dyadic(random, -2, 2), dyadic(random, 0.1, 3), dyadic(random, -3, 3)
+    inward, value = random.choice([-1, 1]), dyadic(random, 1, 5)
+    T = f"({inward}*(x - {end}))"
+    p, w = f"({T}^{a} + {mix}*{T}^{a + gap})", f"(1 + {T}^{gap})"
+    p_slope = f"({a}*{T}^{a - 1} + {mix * (a + gap)}*{T}^{a + gap - 1})"
+    slope, curvature = f"({-c * b}*{T}^{b - 1})", f"({-c * b * (b - 1)}*{T}^{b - 2})"  # of log y
+    ends = ["neumann", (c * b, inward)][::inward]
+    case = both_ways(
+        [0],
+        lambda k: value,
+        p=p,
+        q=f"{value}*{w} + {p_slope}*{slope} + {p}*({curvature} + {slope}^2)",
+        w=w,
+        domain=sorted([end, end + inward]),
+        left=ends[0],
+        right=ends[1],
+    )
+    return case if halves else case._replace(twin=None)
+
+
 def laguerre(random):
     a, rate = dyadic(random, 0, 25), 2.0 ** random.integers(-6, 7)
     weight = f"({rate}*x)^{a}*exp(-{rate}*x)"
@@ -236,7 +262,7 @@ FAMILIES = {
     family.__name__: family
     for family in (
         *(layers, points, coupled, indefinite, twin_wells, jacobi, laguerre, gaussian),
-        *(poschl_teller, morse, coulomb, hulthen, oscillator, equations),
+        *(poschl_teller, morse, coulomb, hulthen, oscillator, equations, mixed_ends),
     )
 }
 

@@ -5,7 +5,7 @@ Start at layout.py. `truncate` then gives the finite region that matters below a
 
 from .layout import Layout
 from .mesh import Mesh, Sampler
-from .tail import Tail
+from .tails import Tail
 from .truncation import Region, truncate, truncation_errors
 
 __all__ = ["Layout", "Mesh", "Region", "Sampler", "Tail", "truncate", "truncation_errors"]

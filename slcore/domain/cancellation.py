@@ -80,7 +80,7 @@ def _smooth_fit(
         return None
     edge, noisy = onset
     order = np.rint(np.log2(size[noisy] / size[noisy - ONSET]) / ONSET)  # of a pole
-    # At a pole away from 0, the noise is that of x itself, which `continuation` is for.
+    # At a pole away from 0, the noise is that of x itself, which `laws` is for.
     if not order <= (0 if point else 2):
         return None
     octaves = np.arange(edge, noisy + 1)

@@ -17,9 +17,8 @@ from .mesh import Mesh, join
 from .patches import Patch, patched
 from .poles import poles
 from .resolution import resolve
-from .stretch import Stretch
 from .survey import survey
-from .tail import Tail, Threshold
+from .tails import Stretch, Tail, Threshold
 from .wells import zoom_on_positive_weight, zoom_on_wells
 
 LONGEST, LARGEST = 1e140, 1e290  # for the domain's length, and for the spacing of eigenvalues

@@ -7,7 +7,7 @@ import numpy as np
 from ..chebyshev import Array
 from ..numerics.panels import WEIGHTS, spread
 from .mesh import Mesh
-from .tail import Tail
+from .tails import Tail
 
 
 class Survey(NamedTuple):

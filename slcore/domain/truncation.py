@@ -11,7 +11,7 @@ from ..chebyshev import Array
 from ..numerics.floats import TINY
 from .layout import Layout
 from .mesh import Mesh
-from .tail import Tail, largest_beyond
+from .tails import Tail, integral_beyond
 
 FOR_VALUES = 1e-19  # the relative effect on an eigenvalue of stopping at the region's edge
 FOR_FUNCTIONS = 1e-40  # the same for an eigenfunction that goes on as a power
@@ -158,9 +158,11 @@ def _power_law_cuts(tail: Tail, own: float, value: float, spacing: float) -> tup
     assert tail.power is not None
     p, q, w = tail.values
     unit = tail.map.unit
-    inertia = largest_beyond(max(abs(value), spacing) * abs(w / p) * unit**2)
+    inertia = max(abs(value), spacing) * abs(w / p) * unit**2
     if np.isfinite(own):  # the end's own condition leaves out the rest of ∫ q, ∫ λw and ∫ 1/p
-        defect = largest_beyond(inertia * p + abs(q) * unit**2) / p[0] + (own != 0) * p[0] / p
+        defect = integral_beyond(inertia * p + abs(q) * unit**2, tail.step) / p[0]
+        if own:
+            defect += integral_beyond(p[0] / p, tail.step)
         return defect, np.full(len(p), own)
-    defect = np.minimum(tail.power.defect + inertia, 1)
+    defect = np.minimum(tail.power.defect + integral_beyond(inertia, tail.step), 1)
     return defect, np.where(defect < 1, tail.power.rate * p / unit, np.inf)

@@ -9,11 +9,11 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ..chebyshev import Array
-from ..errors import InputError
-from ..numerics.floats import UNRESOLVED
-from ..problem import Coefficients, checked, evaluate
-from .continuation import PowerLaw, toward_finite_end, toward_infinity
+from ...chebyshev import Array
+from ...errors import InputError
+from ...numerics.floats import UNRESOLVED
+from ...problem import Coefficients, checked, evaluate
+from ..laws import Law, toward_finite_end, toward_infinity
 
 STEP = np.log(2) / 6  # the spacing in τ at which a tail is surveyed
 MIN_SAMPLES, FEWEST_SAMPLES = 400, 24  # that a survey aims for, and that `Tail` needs
@@ -42,7 +42,7 @@ class Stretch:
         self.anchor = end if self.finite else origin  # where t = 0
         self.growth = -1 if self.finite else 1  # t = t₀ exp(growth · τ)
         self.unit = abs(junction - self.anchor)  # t₀
-        self.laws: dict[int, PowerLaw] = {}
+        self.laws: dict[int, Law] = {}
         self.depth, self.values = self._survey(self._continue_coefficients())
 
     def coordinate(self, depth: Array) -> Array:
@@ -89,6 +89,7 @@ class Stretch:
         """Find the laws, and return the depths that they and the coefficients can reach."""
         depth = np.arange(0, FINITE_DEPTH if self.finite else INFINITE_DEPTH, STEP)
         x = self.position(depth)
+        law: Law | None
         for row, f in enumerate(self.coefficients):
             if f.constant is not None:
                 continue

@@ -1,0 +1,116 @@
+"""Chooses a law: one power of t if that will do, else the formula's own parts, else two powers."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...chebyshev import EPS, Array
+from ...problem import Coefficient
+from ...problem.functions import OPERATIONS
+from ...problem.tree import Node
+from .one_power import PowerLaw, fit_one_power
+from .two_powers import fit_two_powers
+
+NEAR = 1e-11  # of the tail: a formula that is 0 or undefined before it is this near has cancelled
+DEEP = 1e-30  # of the tail: here an operation on laws is tested for cancellation
+NUDGE, MOST_CHANGE = 1e-9, 1e-6  # it cancels if it magnifies a relative change of one to the other
+
+
+class Law(Protocol):
+    """A coefficient as a function of t, which holds past `start`."""
+
+    @property
+    def start(self) -> float: ...
+
+    @property
+    def uncertainty(self) -> float:
+        """Relative, at t = 0."""
+
+    def __call__(self, t: Array, /) -> Array: ...
+
+
+class Composite(NamedTuple):
+    """An operator or a function of a formula, applied to the laws of its arguments."""
+
+    op: str
+    parts: list[Law]
+
+    @property
+    def start(self) -> float:
+        return min(part.start for part in self.parts)
+
+    @property
+    def uncertainty(self) -> float:
+        return sum(part.uncertainty for part in self.parts)
+
+    def __call__(self, t: Array) -> Array:
+        return np.asarray(OPERATIONS[self.op](*(part(t) for part in self.parts)), float)
+
+    def cancels(self) -> bool:
+        """Does it lose digits toward the end, as 1 - x would with a law for x?"""
+        t = np.array([DEEP * self.start])
+        value, arguments = self(t), [part(t) for part in self.parts]
+        for i, part in enumerate(self.parts):
+            if isinstance(part, Constant):
+                continue
+            nudged = [*arguments[:i], arguments[i] * (1 + NUDGE), *arguments[i + 1 :]]
+            if not np.allclose(OPERATIONS[self.op](*nudged), value, rtol=MOST_CHANGE, atol=0):
+                return True
+        return False
+
+
+def toward_finite_end(f: Coefficient, x: Array, end: float) -> Law | None:
+    """A law for f along the points x, which run toward `end`, if it needs one and follows one."""
+    law = _one_power(f, x, end)
+    if law or end == 0:
+        return law
+    return (f.formula and _from_parts(f.formula, x, end)) or fit_two_powers(f, end, x[0])
+
+
+def _one_power(f: Coefficient, x: Array, end: float) -> PowerLaw | None:
+    values = f(x)
+    near = values[: int(np.argmax(abs(x - end) < NEAR * abs(x[0] - end)))]
+    deep = values[len(x) // 4]
+    followed = end == 0 and np.isfinite(deep) and deep != 0  # floats crowd toward 0
+    law = None if followed else fit_one_power(f, end, x[0], 1)
+    if law is None and not (np.isfinite(near) & (near != 0)).all():
+        return fit_one_power(f, end, x[0], 2)  # such as 1 - cos(x), which is 0 below 1e-8
+    return law
+
+
+def _from_parts(tree: Node, x: Array, end: float) -> Composite | None:
+    """For a formula such as 1 + 1/sqrt(1 - x): a law for each argument, from the outside in."""
+    parts: list[Law] = []
+    for argument in tree.args:
+        f = Coefficient(argument, "a part of a formula")
+        if f.constant is not None:
+            parts.append(Constant(np.inf, f.constant))
+        elif law := _one_power(f, x, end) or _from_parts(argument, x, end):
+            parts.append(law)
+        else:
+            return None
+    whole = Composite(tree.op, parts)
+    return whole if parts and not whole.cancels() else None
+
+
+class Constant(NamedTuple):
+    """A law that holds one value."""
+
+    start: float
+    value: float
+    uncertainty: float = 0.0
+
+    def __call__(self, t: Array) -> Array:
+        return np.full(t.shape, self.value)
+
+
+def toward_infinity(q: Coefficient, x: Array, origin: float) -> Constant | None:
+    """A constant for a q such as exp(x)/(1 + exp(x)), which settles long before it turns to NaN."""
+    values = q(x)
+    last = int(np.argmin(np.isfinite(values))) - 1
+    if last > 0 and q.leaves_range(x[last + 1]):
+        noise = EPS * abs(values[: last + 1]).max()
+        if abs(values[last] - values[last - 1]) <= 4 * noise:
+            held = values[last] if abs(values[last]) > noise else 0.0
+            return Constant(abs(x[last] - origin), held)
+    return None
