@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy import inf
 
-from slcore import AccuracyWarning, Problem, SlcoreError, solve
+from slcore import AccuracyWarning, Coupled, Problem, Samples, SlcoreError, solve
 
 from .common import HALF_LINE, LINE
 
@@ -38,6 +38,8 @@ def refused(message):
         ({"q": 1j}, "q is complex"),
         ({"w": lambda x: 1 + 1j * x}, "w is complex"),
         ({"q": [1, 2]}, "q must be a number, a formula or a function"),
+        ({"q": object()}, "q must be a number, a formula or a function"),
+        ({"q": "delta(x - 0.5)*delta(x - 0.6)"}, "a product of deltas"),
         ({"q": lambda: 1}, "q failed at x"),
         ({"q": lambda x: "deep"}, "q must give real numbers"),
         ({"q": lambda x: None}, "q must"),
@@ -104,6 +106,32 @@ def test_bad_problems(arguments, message):
 def test_bad_requests(arguments, message):
     with refused(message):
         solve(Problem(domain=(0, 1)), **arguments)
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: solve("x^2", 1), "must be a slcore.Problem"),
+        (lambda: Coupled(0, (1, 0, 0, 1)), "two rows of two"),
+        (lambda: Samples([0, 1], [1, 2], "quadratic"), "kind must be"),
+        (lambda: Samples([0, 1], [[1, 2], [3, 4]]), "one column"),
+        (lambda: solve(Problem(q="cos(x)", domain=HALF_LINE), between=(0, 1)), "bands"),
+        (lambda: solve(Problem(q="x", domain=(0, 1)), 1).project("r"), "r and x"),
+        (lambda: solve(Problem(q="x^2", domain=LINE), 1).project("exp(x^4)"), "overflows"),
+        (lambda: solve(Problem(domain=(0, 1)), [10**6]).project(1), "past the limit"),
+        (lambda: solve(Problem(domain=(0, 1)), 1).eigenfunction(0)("left"), "real numbers"),
+        (lambda: solve(Problem(domain=(0, 1)), 0).plot(), "no eigenfunction to plot"),
+    ],
+)
+def test_other_refusals(call, message):
+    with refused(message):
+        call()
+
+
+def test_an_eigenfunction_past_the_range_of_floats_is_warned_of():
+    problem = Problem.from_equation("-0.001 y'' + y' = lambda y", domain=(0, 4))
+    with pytest.warns(AccuracyWarning, match="integrating factor"):
+        solve(problem, 1).eigenfunction(0)(3.999)
 
 
 def test_conditions_take_any_case():

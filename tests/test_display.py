@@ -50,6 +50,19 @@ def test_the_repr_of_a_problem_makes_it_again():
         assert eval(repr(problem), vars(slcore)) == problem
 
 
+def test_numbers_names_and_roots_are_typeset():
+    ends = {"left": "periodic", "right": "periodic"}
+    q = "sqrt(abs(x)) + 1e-3 V0 + 2.5e7 x"
+    latex = Problem(q=q, domain=(0, 1), parameters={"V0": -2.0}, **ends)._repr_latex_()
+    assert r"\sqrt{\left|x\right|} + 10^{-3}\,V_{\mathrm{0}} + 2.5 \times 10^{7}\,x" in latex
+    assert r"\text{periodic ends}" in latex
+
+
+def test_a_long_table_leaves_out_its_middle():
+    rows = [line.split() for line in repr(solve(Problem(domain=(0, "pi")), 50)).splitlines()]
+    assert [row[:2] for row in rows[20:23]] == [["19", "400"], ["..."], ["30", "961"]]
+
+
 def test_only_known_digits_are_shown():
     spectrum = solve(Problem(p="1 - x^2", domain=(-1, 1)), 3)
     assert [line.split()[1] for line in repr(spectrum).splitlines()] == [

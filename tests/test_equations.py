@@ -50,6 +50,18 @@ CASES = {
     ),
     "a sphere": ("r^2 y'' + 2r y' + lambda r^2 y = 0", {"domain": (0, pi)}, (K + 1) ** 2),
     "euler": ("x^2 y'' + x y' + lambda y = 0", {"domain": (1, "exp(pi)")}, (K + 1) ** 2),
+    "two fluxes": (
+        "(x^2 y')' + x^2 y'' + 2 lambda y = 0",
+        {"domain": (1, "exp(pi)")},
+        (K + 1) ** 2,
+    ),
+    "a negative flux": ("(-x^2 y')' = lambda y", {"domain": (1, "exp(pi)")}, (K + 1) ** 2 + 0.25),
+    "a derivative without y": ("y'' + ((x^2)' - 2x + λ) y = 0", {"domain": (0, pi)}, (K + 1) ** 2),
+    "even hermite": (
+        "y'' - 2x y' + 2 lambda y = 0",
+        {"domain": HALF_LINE, "left": "neumann"},
+        2 * K,
+    ),
     "strong drift": ("y'' - 2000y' + lambda y = 0", {"domain": (0, pi)}, 1e6 + (K + 1) ** 2),
     "drift, free ends": ("y'' + 6y' = -λ y", {"domain": (0, pi), **ROBIN}, (K > 0) * 9 + K**2),
     "no elementary factor": (
@@ -169,6 +181,7 @@ def test_refused_equations(text, message):
         ({"right": "y = 1"}, "not homogeneous"),
         ({"right": "y(0) = 0"}, "not at this end"),
         ({"right": "y'' = 0"}, "cannot hold y''"),
+        ({"right": "(x y)' = 0"}, "carry out the derivative"),
         ({"right": "y' + y^2 = 0"}, "not linear"),
         ({"right": "lambda y' = y"}, "λ must multiply y alone"),
         ({"right": "y = lambda y"}, "needs a term in y'"),

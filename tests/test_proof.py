@@ -87,6 +87,14 @@ def test_an_eigenvalue_at_zero_or_near_it():
     assert_tight(prove(Problem(q="1e-18", **free), 0, 25), lambda: mp.mpf("1e-18"), 25)
 
 
+def test_a_drift_that_varies_enters_the_conditions():
+    """y = x solves Hermite's equation with λ = 1, and meets both conditions."""
+    equation = "y'' - 2x y' + 2 lambda y = 0"
+    assert 1 in prove(
+        Problem.from_equation(equation, domain=(1, 2), left="y' = y", right="2y' = y"), 0
+    )
+
+
 def test_twins_are_told_apart():
     problem = Problem(domain=(0, 1), left=(40, 1), right=(-40, 1))
     for index, f in enumerate((mp.tanh, mp.coth)):

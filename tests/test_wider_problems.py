@@ -119,6 +119,29 @@ def test_periodic_ends_are_special_cases_with_real_functions(name, phase):
     assert values.dtype == float and (values * dx) @ values.T == pytest.approx(np.eye(2), abs=1e-10)
 
 
+def test_beads_at_the_two_ends_of_a_ring_are_one():
+    beads = ring(0, w=0, point_w={0: 0.25, 0.5: 1, 1: 0.75})
+    assert solve(beads, between=(-1, 100)).eigenvalues == pytest.approx([0, 8], abs=1e-13)
+    with pytest.raises(SlcoreError, match="only 2 eigenvalues"):
+        solve(beads, 3)
+
+
+@pytest.mark.parametrize("phase", [0, 1])
+def test_a_ring_of_many_panels_loses_no_copy_of_a_double_eigenvalue(phase):
+    """So many unknowns go to Lanczos. Each pair of waves has a constant Σ |y|²."""
+    spectrum = solve(ring(phase, breakpoints=np.linspace(0, 1, 300)), 5)
+    x = np.arange(63) / 63
+    y = np.array([spectrum.eigenfunction(k)(x) for k in range(5)])
+    assert abs(y @ y.conj().T / 63 - np.eye(5)).max() < 1e-12
+    assert abs(y[1]) ** 2 + abs(y[2]) ** 2 == pytest.approx(np.full(63, 2), abs=1e-12)
+
+
+def test_a_matrix_typed_to_ten_digits_is_taken_as_it_was_meant():
+    """It carries (sin x, cos x) across the domain, so λ = 1 is double."""
+    turn = ("0.7648421873", "0.6442176872"), ("-0.6442176872", "0.7648421873")
+    assert solve(ring(0, turn, domain=(0, 0.7)), 2).eigenvalues == pytest.approx([1, 1], abs=1e-8)
+
+
 def test_a_bloch_wave_that_shooting_would_spoil_is_refused():
     with pytest.raises(SlcoreError, match="narrow band"):
         solve(ring(1, q="1e6*cos(2*x)", domain=(0, 2 * pi)), [1700]).eigenfunction(1700)
