@@ -15,6 +15,7 @@ FOUND_FAULTS = [
     ("jacobi", 1027),  # a small power at an end away from 0, whose noise is only that of x
     ("jacobi", 1218),
     ("indefinite", 6009),  # a lowest eigenvalue far below its first guess
+    ("mixed_ends", 31),  # a q with two powers that changes sign beside the end
     ("layers", 6011),  # one that lies just above the first shift
 ]
 

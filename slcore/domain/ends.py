@@ -16,9 +16,7 @@ MAX_FEATURES = 64  # more extrema than this are an oscillation, or noise, that g
 MARGIN = 1.5  # the core reaches this much farther than the last known feature
 WORKABLE = 1e120  # the core keeps p within this factor of 1, so that its tails have room to go on
 NEAREST = 1e-6  # of the origin's position: the search starts here, clear of the rounding of x
-LEAST_MARK = (
-    1e-100  # an infinite domain has no length to judge by; a mark nearer to 0 than this is 0
-)
+LEAST_MARK = 1e-100  # an infinite domain has no length to judge by, so a smaller mark is 0
 FARTHER = 1024  # an end is sampled at two distances in this ratio, to see whether anything grows
 GROWTH = 1e-6  # between those two, less than this is the slope of a bounded function
 NOISE = 1e-9  # relative; a smaller value, change or wiggle may be nothing but rounding

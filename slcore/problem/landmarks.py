@@ -23,10 +23,7 @@ NEAR = 2.0 ** np.arange(-70, 70, 1 / 2)  # distances searched on both sides of a
 MAX_FINITE, MAX_INFINITE = 20_000, 200  # more landmarks than this go on for ever, and are dropped
 SHARP_POWER = 50  # a higher whole power, as in cos(x)^1000, can make a narrow peak
 WIDE_BASE = np.float64(2.0**200)  # across this, any constant term is lost beside the slope
-NOISE_PEAK, NEIGHBOURS = (
-    8,
-    5,
-)  # a random error may be small by chance, so take 8 times the most of 5
+NOISE_PEAK, NEIGHBOURS = 8, 5  # one error may be small by chance, so take 8 times the most of 5
 _ZOOM = np.linspace(0, 1, 17)
 _ZOOM_ROUNDS = 20  # each narrows a bracket at least 8-fold, so these reach rounding level
 

@@ -56,8 +56,7 @@ def fit_two_powers(f: Coefficient, end: float, junction: float) -> TwoPowers | N
     """The law, if f follows one. It is the more exact if f loses nothing to rounding."""
     for order in (0, 1):
         for zone in zones(f, end, junction, order):
-            ratios = zone.values / zone.values[0]
-            law = _law(zone) if np.isfinite(ratios).all() and ratios.min() > 0 else None
+            law = _law(zone) if np.isfinite(zone.values).all() and zone.envelope.all() else None
             if law and law.uncertainty < TRUSTED and zone.confirms(law):
                 return law
     return None
@@ -79,25 +78,27 @@ def _basis(zone: Zone, power: float, gap: float, degree: int) -> tuple[Array, Ar
     """
     r = zone.t / zone.t[0]
     weights = r**zone.order / zone.noise
-    relative = _terms(r, power, gap, degree) * (zone.values[0] / zone.values)[:, None]
-    return np.column_stack([relative, zone.order / r]) * weights[:, None], weights
+    envelope = zone.envelope
+    relative = _terms(r, power, gap, degree) * (zone.values[0] / envelope)[:, None]
+    matrix = np.column_stack([relative, zone.order / r * zone.values / envelope])
+    return matrix * weights[:, None], zone.values / envelope * weights
 
 
 def _fit(zone: Zone, power: float, gap: float, degree: int = DEGREE) -> _Fit:
     """The best law with these exponents."""
-    basis, weights = _basis(zone, power, gap, degree)
+    basis, target = _basis(zone, power, gap, degree)
     series = np.zeros(basis.shape[1])
     if np.isfinite(basis).all():  # or else a search has strayed
         sizes = np.maximum(abs(basis).max(axis=0), 1)
-        series = np.linalg.lstsq(basis / sizes, weights, rcond=RANK)[0] / sizes
+        series = np.linalg.lstsq(basis / sizes, target, rcond=RANK)[0] / sizes
     law = TwoPowers(zone.t[0], zone.values[0], power, gap, series[:-1])
-    return _Fit(law, np.nan_to_num(basis) @ series - weights)
+    return _Fit(law, np.nan_to_num(basis) @ series - target)
 
 
 def _law(zone: Zone) -> TwoPowers | None:
     """The law with the simplest exponents, of those that leave only noise."""
     ends = np.searchsorted(-zone.t, -zone.t[0] * np.array(SLOPE_AT)).clip(max=len(zone.t) - 1)
-    slope = np.diff(np.log(abs(zone.values[ends])))[0] / np.diff(np.log(zone.t[ends]))[0]
+    slope = np.diff(np.log(zone.envelope[ends]))[0] / np.diff(np.log(zone.t[ends]))[0]
     if not np.isfinite(slope):
         return None
     found = [_search(zone, slope, gap) for gap in FIRST_GAPS]

@@ -28,6 +28,12 @@ class Zone(NamedTuple):
     t: Array  # the distances of the samples, from |span| down
     values: Array
 
+    @property
+    def envelope(self) -> Array:
+        """|f| with its valleys filled, since rounding is no smaller where f passes through 0."""
+        size = abs(self.values)
+        return np.minimum(np.maximum.accumulate(size), np.maximum.accumulate(size[::-1])[::-1])
+
     def confirms(self, law: Any) -> bool:
         """Does a law hold between the samples too?"""
         x = self.end + self.span * CHECKS

@@ -24,9 +24,7 @@ GROUP = 128  # eigenfunctions in one block of this many indices are shot togethe
 UNDERFLOW = 750  # e-folds for which an eigenfunction is followed, since then it is 0 in floats
 MATRIX_INDEX = 200  # below this, a matrix is cheap, and it needs no care at a closed gap
 MANY, SLIGHT_DECAY = 16, 3  # see `_plain_family`; the decay is in e-folds
-ABOVE_LAST = (
-    1000  # its matrix is planned to reach above the last eigenvalue by their range over this
-)
+ABOVE_LAST = 1000  # its matrix reaches above the last eigenvalue by their range over this
 
 
 class Shot(NamedTuple):
