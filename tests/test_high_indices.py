@@ -7,6 +7,8 @@ from numpy import pi
 from slcore import Problem, SlcoreError, solve
 from slcore.domain import Layout
 from slcore.engines import galerkin, phase
+from slcore.engines.sequence import interpolate
+from slcore.estimates import Estimates
 from slcore.paper import examples, references
 from slcore.problem import standard_form
 
@@ -135,3 +137,35 @@ def test_periodic_problems_reach_any_index():
     problem = Problem(domain=(0, 2 * pi), left="periodic", right="periodic")
     indices = np.array([499, 500, 10**6, 10**6 + 1, 10**9])
     assert_matches(solve(problem, indices), ((indices + 1) // 2) ** 2.0, 1e-14)
+
+
+def listed(law, count, panels):
+    """A long list of eigenvalues that follow this law of n, and how many had to be computed."""
+    computed = []
+
+    def compute(indices):
+        computed.append(len(indices))
+        values = law(indices + 1.0)
+        return Estimates(values, 1e-15 * values, values)
+
+    return interpolate(compute, np.arange(count), panels, 0).values, sum(computed)
+
+
+def test_failed_fits_on_many_panels_cost_little():
+    def rough(n):
+        return n**2 + np.sin(n)
+
+    values, computed = listed(rough, 10**6, panels=1000)
+    assert (values == rough(np.arange(10**6) + 1.0)).all()
+    assert computed < 10**6 + 1000
+
+
+def test_a_fit_on_many_panels_is_checked_at_successive_indices():
+    """Of the indices at which the law is broken, the fit's own samples meet none."""
+
+    def nearly_smooth(n):
+        return n**2 + (abs(n - 12_010) < 3)
+
+    values, computed = listed(nearly_smooth, 10**6, panels=1000)
+    np.testing.assert_allclose(values, nearly_smooth(np.arange(10**6) + 1.0), rtol=1e-14)
+    assert computed < 10**5

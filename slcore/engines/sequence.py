@@ -17,6 +17,7 @@ POWERS = np.array([2, -2, *(2 * m / (m + 2) for m in (1, 2, 3, 4, 6, 8, 10))])  
 RESONANT = 12  # a ripple that a panel resolves can resonate only below this index, for each panel
 WORTHWHILE = 6  # a failed fit is cut in two only if the list is this many times its samples
 UNEVEN = 30  # with errors that differ by more than this, a fit would spread the worst over all
+LONG_RUN = 4 * SAMPLES  # before a longer run of indices is computed, the fit is tried without it
 NEGLIGIBLE = 1 / 8  # a misfit of this part of the error is not worth a higher degree
 CHUNK = 16384  # indices evaluated together, which keeps the work in cache
 
@@ -31,8 +32,9 @@ def interpolate(solve: Solver, indices: Integers, panels: int, smooth_from: floa
     for twice as many successive indices as there are edges. No fit is tried below the index
     `smooth_from`, where it would only waste time.
     """
-    run = np.arange(2 * panels - 1)
-    cost = SAMPLES + len(run)
+    echoes = np.arange(2 * panels - 1)
+    cost = SAMPLES + len(echoes)
+    runs = [echoes[:1], echoes] if len(echoes) > LONG_RUN else [echoes]
     first = int(np.searchsorted(indices, max(RESONANT * panels, smooth_from)))
     if len(indices) - first <= 2 * cost:
         return solve(indices)
@@ -40,8 +42,8 @@ def interpolate(solve: Solver, indices: Integers, panels: int, smooth_from: floa
     direct, blocks = [np.arange(first)], [(first, len(indices))]
     while blocks:
         start, stop = blocks.pop()
-        block = indices[start:stop]
-        if len(block) > 2 * cost and _fit(solve, block, run, result[:, start:stop]):
+        block, out = indices[start:stop], result[:, start:stop]
+        if len(block) > 2 * cost and all(_fit(solve, block, run, out) for run in runs):
             continue
         if len(block) > 4 * WORTHWHILE * cost and block[-1] > 2 * block[0]:
             middle = start + int(np.searchsorted(block, np.sqrt(float(block[0]) * block[-1])))
