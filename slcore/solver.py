@@ -8,7 +8,7 @@ import numpy as np
 from . import collocation, engines
 from .chebyshev import Array, Integers
 from .domain import Layout
-from .errors import AccuracyWarning, InputError, name_runs
+from .errors import AccuracyWarning, InputError, SlcoreError, name_runs
 from .estimates import Estimates
 from .problem import Problem, standard_form
 from .request import Request, as_indices, checked_request
@@ -17,6 +17,7 @@ from .spectrum.eigenfunction import Modes
 
 TOL = 1e-12
 ROUNDING_LEVEL = 1e-13  # a tighter tolerance is often out of reach
+DISPROVED = 10  # a stored eigenvalue that lies this many errors from a new one is wrong
 
 
 def solve(
@@ -141,18 +142,31 @@ class Origin:
         )
 
     def __call__(self, index: int, headroom: float) -> Mode:
-        self._modes = self._modes or self._rebuild()
-        assert self._modes is not None  # only an empty spectrum has none
+        try:
+            self._modes = self._modes or self._solve_again(self.indices)
+        except SlcoreError:  # an earlier release may have given an index that does not exist
+            return self._solve_again(np.array([index]))(index, headroom)
         return self._modes(index, headroom)
 
-    def _rebuild(self) -> Modes | None:
+    def _solve_again(self, indices: Integers) -> Modes:
+        """The stored eigenvalues are not built on, since an earlier release may have erred."""
+        indices, kept, _ = np.intersect1d(self.indices, indices, return_indices=True)
         layout = Layout(standard_form(self.problem))
-        indices, first = np.unique(self.indices, return_index=True)
-        if self.degree is not None:
-            request = Request(indices, None, "collocation", self.tol, self.degree)
-            return _run(layout, indices, request)[1]
-        values = layout.problem.substitution.sign * self.values[first]
-        return engines.Eigenfunctions(layout, indices, values, self.errors[first])
+        engines.check_posed(layout)
+        method = "auto" if self.degree is None else "collocation"
+        request = Request(indices, None, method, self.tol, self.degree)
+        found, modes, _ = _run(layout, indices, request)
+        change = abs(layout.problem.substitution.sign * found.values - self.values[kept])
+        if (wrong := change > DISPROVED * (found.errors + self.errors[kept])).any():
+            warnings.warn(
+                f"the stored eigenvalues of index {name_runs(indices[wrong])} differ by up to "
+                f"{change[wrong].max():.1e} from those that their problem now gives: solve it "
+                "again. The eigenfunctions are the corrected ones.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        assert modes is not None  # only an empty spectrum has none
+        return modes
 
 
 def _advice(indices: Integers, found: Estimates, request: Request) -> str:

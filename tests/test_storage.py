@@ -13,7 +13,7 @@ import pytest
 import scipy
 from scipy.interpolate import CubicSpline, make_interp_spline
 
-from slcore import Coupled, Problem, SlcoreError, solve, storage
+from slcore import AccuracyWarning, Coupled, Problem, SlcoreError, solve, storage
 
 from .common import LINE, ROOT
 from .stored.add_pickles import POINTS, X, Y, interpolants
@@ -42,6 +42,7 @@ def members(folder, prefix=""):
 
 
 RESULTS = members("release1") | members("stored", "results")
+WRONG_VALUE, UNBOUNDED = RESULTS.pop("wrong/value"), RESULTS.pop("wrong/unbounded")
 WEIGHTS = members("stored", "weights")
 
 
@@ -78,6 +79,36 @@ def test_stored_results_open_whole_and_can_be_stored_again(name):
         ] == pytest.approx(1)
     if spectrum.degree is None:  # no result has moved beyond its estimate
         assert (abs(solve(problem, indices).eigenvalues - values) <= errors).all()
+
+
+def test_a_wrong_result_opens_as_it_was_stored_and_gets_the_right_eigenfunction():
+    """The true ground state is y = 1, with λ = q = 3."""
+    with pytest.warns(AccuracyWarning, match="was wrong.*index 0, λ = 3$"):
+        _, spectrum, function, _, (_, values, errors, x, *_) = pickle.loads(WRONG_VALUE)
+    assert function(x) == pytest.approx(np.ones(len(x)), abs=1e-10)
+    for stored in (again(spectrum), spectrum):
+        with pytest.warns(AccuracyWarning, match="stored eigenvalues of index 0 to 1 differ"):
+            assert stored.eigenfunction(0)(x) == pytest.approx(function(x), abs=1e-10)
+        assert (stored.eigenvalues.tolist(), stored.errors.tolist()) == (values, errors)
+
+
+def test_the_result_of_a_problem_that_is_now_refused_opens():
+    with pytest.warns(AccuracyWarning, match="cannot be rebuilt"):
+        _, spectrum, function, _, (_, values, *_) = pickle.loads(UNBOUNDED)
+    assert spectrum.eigenvalues.tolist() == values and "λ = ?" in repr(function)
+    for use in (function, again(function), spectrum.eigenfunction):
+        with pytest.raises(SlcoreError, match="unbounded below"):
+            use(0)
+
+
+def test_a_stored_index_that_does_not_exist_spoils_no_other():
+    """The well has one level, with y = sech(x)/√2."""
+    record = {"problem": Problem(q="-2 sech(x)^2", domain=LINE), "tol": 1e-12, "degree": None}
+    record |= {"indices": np.arange(2), "eigenvalues": np.array([-1, -1e-9])}
+    spectrum = storage.restore("Spectrum", storage.FORMAT, record | {"errors": np.full(2, 1e-14)})
+    assert spectrum.eigenfunction(0)(0) == pytest.approx(0.5**0.5, rel=1e-12)
+    with pytest.raises(SlcoreError, match="index 1 does not exist"):
+        spectrum.eigenfunction(1)
 
 
 def test_format_1_opens_before_slcore_is_imported():

@@ -5,6 +5,7 @@ rebuild the rest as for a record.
 """
 
 import sys
+import warnings
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import collocation
+from ..errors import AccuracyWarning, MissingError, SlcoreError
 from ..problem import Coefficient
 from ..request import Request
 from ..solver import TOL, Origin, answer
@@ -20,6 +22,7 @@ from . import old_scipy
 from .records import FORMAT, eigenfunction_record, restore
 
 NEAR = 1e-9  # relatively: eigenvalues this close to a stored one are candidates for it
+WIDTHS = NEAR * 16.0 ** np.arange(10)  # if there are none, it was wrong, and we look farther
 
 
 class Fields(tuple[Any, ...]):
@@ -86,27 +89,45 @@ def _open_eigenfunction(y: Eigenfunction, state: dict[str, Any]) -> None:
     # or a longer tuple from the phase engine.
     from_collocation = len(curve) == 2 and isinstance(curve[0], np.ndarray)
     from_galerkin = len(curve) == 2 and not from_collocation
-    spectrum = _candidates(chart, value, len(curve[1]) - 1 if from_collocation else None)
-    index = int(spectrum.indices[np.argmin(abs(spectrum.eigenvalues - value))])
-    mixture = None
-    if from_galerkin and len(spectrum) > 1:
+    try:
+        spectrum = _candidates(chart, value, len(curve[1]) - 1 if from_collocation else None)
+    except SlcoreError as error:  # the rest of the pickle must still open
+        _warn(value, f"cannot be rebuilt, since {error}")
+        results = np.array([0]), np.array([value]), np.array([np.inf])
+        vars(y).update(vars(Origin(chart.problem, *results, TOL, None).eigenfunction(0)))
+        return
+
+    nearest = int(np.argmin(abs(spectrum.eigenvalues - value)))
+    index, mixture = int(spectrum.indices[nearest]), None
+    new_value, new_error = spectrum.eigenvalues[nearest], spectrum.errors[nearest]
+    if abs(new_value - value) > NEAR * (abs(value) + chart.spacing) + new_error:
+        _warn(
+            value, f"was wrong, and gives way to the nearest: index {index}, λ = {new_value:.12g}"
+        )
+    elif from_galerkin and len(spectrum) > 1:
         weights = _overlaps(spectrum, curve[0], curve[1], chart.core)
         index = max(weights, key=lambda member: abs(weights[member]))
         mixture = weights if abs(weights[index]) <= 1 - NEAR else None
     record = eigenfunction_record(spectrum._build(index), mixture)
-    record["eigenvalues"] = np.where(record["indices"] == index, value, record["eigenvalues"])
     vars(y).update(vars(restore("Eigenfunction", FORMAT, record)))
 
 
+def _warn(value: float, fate: str) -> None:
+    message = f"the stored eigenfunction with λ = {value:.12g} {fate}"
+    warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
 def _candidates(chart: Any, value: float, degree: int | None) -> Spectrum:
-    """Today's eigenvalues that are near a stored one; for collocation, all of its grid's."""
+    """Today's eigenvalues that are nearest to a stored one; for collocation, all of its grid's."""
     if degree is not None:
         request = Request(np.arange(degree - 1), None, "collocation", TOL, degree)
-    else:
-        width = NEAR * (abs(value) + chart.spacing)
+        return answer(chart.problem, request)[0]
+    for width in WIDTHS * (abs(value) + chart.spacing):
         top = min(value + width, (value + chart.ceiling) / 2)  # below the essential spectrum
-        request = Request(None, (value - width, top), "auto", TOL, None)
-    return answer(chart.problem, request)[0]
+        spectrum, _ = answer(chart.problem, Request(None, (value - width, top), "auto", TOL, None))
+        if len(spectrum):
+            return spectrum
+    raise MissingError("its problem has no eigenvalue near that")
 
 
 def _overlaps(spectrum: Spectrum, family: Any, unknowns: Any, core: Any) -> dict[int, float]:

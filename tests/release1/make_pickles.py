@@ -15,6 +15,7 @@ from slcore import Problem, solve
 LINE = ("-inf", "inf")
 SPLINE = CubicSpline([0, 0.3, 0.5, 0.9, 1], [1, 2, 1.5, 3, 2])
 FINITE = Problem(p="1 + x", q="3*x", w="(x + pi)^4", domain=(0, "pi"), left=(2, 1))
+LOG = "x*(1 - log(x))"
 RING = {"domain": (0, "2*pi"), "left": "periodic", "right": "periodic"}
 # name: (problem, the arguments of solve, the index of the eigenfunction, where it is evaluated)
 CASES = {
@@ -34,6 +35,14 @@ CASES = {
     "double": (Problem(**RING), {"indices": 3}, 1, (0, 6)),
     "uneven": (Problem(p="1/(1 + x)", w="1 + x", **RING), {"indices": 5}, 4, (0, 6)),
     "spline": (Problem(w=SPLINE, domain=(0, 1), breakpoints=[0.7]), {"indices": 3}, 1, (0, 1)),
+    # That commit has the first of these wrong, and the second has no lowest eigenvalue.
+    "wrong/value": (Problem(p=LOG, q=3, domain=(0, 1), right="neumann"), {"indices": 2}, 0, (0, 1)),
+    "wrong/unbounded": (
+        Problem(p=f"{LOG}*(1 - log(x))", q="-0.3/x", domain=(0, 1)),
+        {"indices": 1},
+        0,
+        (0, 1),
+    ),
 }
 
 with zipfile.ZipFile(Path(__file__).with_name("pickles.zip"), "a", zipfile.ZIP_LZMA) as archive:
