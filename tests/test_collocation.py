@@ -87,3 +87,14 @@ def test_what_the_grid_cannot_see_is_reported(arguments, degree, lowest):
 def test_other_problems_are_sent_to_auto(arguments):
     with pytest.raises(SlcoreError, match="use method='auto'"):
         solve(Problem(**{"domain": (0, pi), **arguments}), 1, method="collocation")
+
+
+@pytest.mark.parametrize("degree", [30, 35, 40, 45])
+def test_a_coarse_grids_ripple_does_not_decide_the_sign(degree):
+    """The oscillator's eigenfunctions are positive at the far left, as (-1)^n H_n is."""
+    problem, x = Problem(q="x^2", domain=(-9, 12)), np.linspace(-4, 4, 81)
+    with pytest.warns(AccuracyWarning):
+        spectrum = solve(problem, 4, method="collocation", degree=degree)
+    for n in range(4):
+        exact = np.polynomial.Hermite.basis(n)(-x) * np.exp(-(x**2) / 2)
+        assert spectrum.eigenfunction(n)(x) @ exact > 0

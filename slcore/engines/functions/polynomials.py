@@ -15,11 +15,12 @@ from .. import phase
 from ..galerkin import first_sign
 from . import neighbours
 from .bloch import ROOM
-from .builder import UNDERFLOW
+from .builder import SLIGHT_DECAY, UNDERFLOW
 from .tails import SEAM
 
 VISIBLE = 1e-5  # a first node with this part of the peak shows the sign of the first lobe
-RESOLVED = 1e-4  # with a larger relative error, a mode is the grid's, and shooting cannot judge it
+RESOLVED = 1e-4  # with a larger relative error, a mode is the grid's own
+COARSE_SEAM = 0.5  # such a mode is trusted only above this part of its peak
 
 
 class Polynomial(NamedTuple):
@@ -55,15 +56,28 @@ class Polynomials:
         return mixing
 
     def _sign(self, index: int) -> float:
-        """The sign of a series' first lobe."""
+        """The sign of a series' first lobe, which rounding or the grid's error may hide."""
         count = 2 * len(self.series)
         y = at_fejer_nodes(self.series[:, index], count)
-        if abs(y[0]) > VISIBLE * abs(y).max() or not self.resolved[index]:
-            return first_sign(y).real
-        # The first lobe may be lost in rounding, so follow the solution in from the left end.
         a, b = self.layout.problem.domain
-        node = np.argmax(abs(y) > SEAM * abs(y).max())
-        x, value = a + (b - a) * (1 + fejer(count)[0][[node]]) / 2, self.estimates.values[[index]]
+        value, resolved = self.estimates.values[[index]], self.resolved[index]
+        node = np.argmax(abs(y) > (SEAM if resolved else COARSE_SEAM) * abs(y).max())
+        x = a + (b - a) * (1 + fejer(count)[0][[node]]) / 2
+        if resolved:
+            visible = abs(y[0]) > VISIBLE * abs(y).max()
+        else:
+            visible = self._decay_left_of(x[0], value[0]) < SLIGHT_DECAY
+        if visible:
+            return first_sign(y).real
+
+        # Follow the true solution in from the left end, to a node where the series stands clear.
+        if not resolved:
+            value = phase.solve(self.layout, np.array([index])).values
         band, _ = next(phase.Shooter(self.layout, ROOM, UNDERFLOW).batches(value))
         wave = phase.Shots(band, value).one_sided(0, 0, x[0])
         return float(np.copysign(1, y[node] * wave(x, False, np.zeros(1))[0]))
+
+    def _decay_left_of(self, x: float, value: float) -> float:
+        """The e-folds by which a solution may fall between x and the left end."""
+        u, du, _, density, barrier = self.layout.survey
+        return float(np.sqrt(np.maximum(barrier - value * density, 0)) @ (du * (u < x)))
