@@ -15,6 +15,9 @@ from .patches import Patch
 OCTAVES = 0.5 ** np.arange(1, 53)  # the distances at which noise is measured, as parts of a gap
 CLUSTER = 1 + np.arange(7) / 1000  # so close together that only noise has a sixth difference
 SIXTH_DIFFERENCE = np.array([1.0, -6, 15, -20, 15, -6, 1])
+FINE_CLUSTERS = CLUSTER[:, None] + np.arange(7) * 1e-9  # one beside each of its points
+ORDINARY = 300 * EPS  # the relative sixth difference that a formula without cancellation can have
+STILL_THERE = 0.03  # rounding keeps at least this part of its size in a fine cluster
 NOISY, NEVER_CLEAN, CLEAN = 1e-9, 1e-11, 3e-14  # relative to the coefficient's size
 ONSET = 4  # noise takes at least this many octaves to grow from one to the other; detail is sudden
 MAX_CANDIDATES = 32  # more marked points than this are knots, and not singularities
@@ -25,12 +28,16 @@ NO_BETTER = 1.05  # a series within this factor of the longest one's mean misfit
 WORST_MISFIT, MEAN_MISFIT = 2, 0.1  # that noise alone can leave, over its bound
 
 
-def cancellations(coefficients: Coefficients, edges: Array) -> list[Patch]:
-    """Patches beside those of the edges where a coefficient dissolves into noise."""
-    if len(edges) > MAX_CANDIDATES:
+def cancellations(coefficients: Coefficients, edges: Array, bounds: Array) -> list[Patch]:
+    """Patches beside those of the edges where a coefficient dissolves into noise.
+
+    An infinite edge is no such place. The search toward it stops at one of the two `bounds`.
+    """
+    if not np.isfinite(edges).any() or len(edges) > MAX_CANDIDATES:
         return []
     points = np.concatenate([edges[:-1], edges[1:]])
-    gaps = np.concatenate([edges[1:], edges[:-1]]) - points
+    gaps = np.concatenate([edges[1:], edges[:-1]]).clip(*bounds) - points
+    points, gaps = points[np.isfinite(points)], gaps[np.isfinite(points)]
     distances = gaps[:, None] * OCTAVES  # shape (sides, octaves)
     x = points[:, None, None] + distances[..., None] * CLUSTER
     patches = []
@@ -83,6 +90,8 @@ def _smooth_fit(
     # At a pole away from 0, the noise is that of x itself, which `laws` is for.
     if not order <= (0 if point else 2):
         return None
+    if not _is_rounding(f, point, distances[: noisy + 1], noise[: noisy + 1]):
+        return None
     octaves = np.arange(edge, noisy + 1)
     envelope = np.maximum.accumulate(noise[octaves] / size[octaves]) + 8 * EPS
     for octave in range(max(edge - 2, 0), edge + 3):  # the zone may end near that edge
@@ -94,6 +103,17 @@ def _smooth_fit(
         if fit := _best_series(s, values, bound):
             return _Polynomial(point, span, order, *fit)
     return None
+
+
+def _is_rounding(f: Coefficient, point: float, distances: Array, noise: Array) -> bool:
+    """Is the noise still there on a far finer scale, at one of these distances?
+
+    An oscillation such as cos(20x)/x⁴ also looks like noise from afar, but is smooth from close by.
+    """
+    values = f(point + distances[:, None, None] * FINE_CLUSTERS)
+    fine = np.median(abs(values @ SIXTH_DIFFERENCE), axis=1)
+    above_ordinary = fine > ORDINARY * abs(values).max(axis=(1, 2))
+    return bool((above_ordinary & (fine > STILL_THERE * noise)).any())
 
 
 def _onset(noise: Array, size: Array) -> tuple[int, int] | None:

@@ -20,6 +20,8 @@ LEAST_MARK = 1e-100  # an infinite domain has no length to judge by, so a smalle
 FARTHER = 1024  # an end is sampled at two distances in this ratio, to see whether anything grows
 GROWTH = 1e-6  # between those two, less than this is the slope of a bounded function
 NOISE = 1e-9  # relative; a smaller value, change or wiggle may be nothing but rounding
+ROUGH = 1e-3  # a third difference of log f from which noise could pass for a change of law
+SMOOTH_OCTAVES = 3  # that end the noise; fewer could all lie on one step of its staircase
 EXACT_LAW = 1e-200  # a change below this is none, even where there are features
 
 
@@ -138,16 +140,30 @@ def _explore(
 ) -> tuple[float, Array]:
     """Look from `origin` toward an infinite end: the natural length, and where the extrema are."""
     t = DISTANCES[NEAREST * abs(origin) < DISTANCES]
-    varying = [f(origin + outward * t) for f in coefficients if f.constant is None]
-    extrema = np.unique(np.concatenate([np.empty(0, int), *map(_extrema, varying)]))
-    features = origin + outward * t[extrema]
+    x = origin + outward * t
+    varying = {row: f(x) for row, f in enumerate(coefficients) if f.constant is None}
+    extrema = np.unique(np.concatenate([np.empty(0, int), *map(_extrema, varying.values())]))
+    features = x[extrema]
 
-    t = t[::PER_OCTAVE]
-    change = _change_of_law(evaluate(coefficients, origin + outward * t), t)
+    t, values = t[::PER_OCTAVE], evaluate(coefficients, x[::PER_OCTAVE])
+    for row, f in varying.items():
+        values[row, : _noisy_octaves(f)] = np.nan
+    change = _change_of_law(values, t)
     if change.max() < EXACT_LAW or (change.max() < NOISE and not features.size):
         return abs(marks - origin).max(initial=0) or abs(origin) or 1.0, features
     # The natural length is where the problem stops being a power law.
     return t[np.argmax(change >= min(0.25, change.max() / 2))], features
+
+
+def _noisy_octaves(f: Array) -> int:
+    """How many of the first octaves are lost to cancellation, as with 1 - exp(-x) near 0."""
+    octaves = f[: len(f) - len(f) % PER_OCTAVE].reshape(-1, PER_OCTAVE)
+    first = int(np.argmax((np.isfinite(octaves) & (octaves != 0)).all(axis=1)))
+    for octave in range(first, len(octaves)):
+        logs = np.log(abs(octaves[octave : octave + SMOOTH_OCTAVES].ravel()))
+        if abs(np.diff(logs, 3)).max() < ROUGH:
+            return octave if octave > first else 0
+    return 0
 
 
 def _change_of_law(values: Array, t: Array) -> Array:

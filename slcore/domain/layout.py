@@ -80,9 +80,11 @@ class Layout:
         edges, origin, length = ends.find_core(self.problem)
         # A callable has no landmarks, but if it cancels anywhere, that is most likely at 0.
         searched = np.union1d(edges, [0.0] if edges[0] < 0 < edges[-1] else [])
-        for side in np.flatnonzero(np.isinf(domain)).tolist():
-            searched[-side] = origin + (edges[-side] - origin) * BEYOND_CORE
-        edges = self._repair(cancellations(self.coefficients, searched), edges)
+        searched[[0, -1]] = domain
+        bounds = np.where(
+            np.isinf(domain), origin + (edges[[0, -1]] - origin) * BEYOND_CORE, domain
+        )
+        edges = self._repair(cancellations(self.coefficients, searched, bounds), edges)
         singular = ends.singular_ends(self.coefficients, domain, length)
         if self.coupling and any(singular):
             raise InputError("left, right: periodic or coupled ends must be finite and regular")

@@ -17,6 +17,7 @@ FOR_VALUES = 1e-19  # the relative effect on an eigenvalue of stopping at the re
 FOR_FUNCTIONS = 1e-40  # the same for an eigenfunction that goes on as a power
 FOR_SLOPES = 1e-26  # where the effect is still this large, y' does not yet feel the edge
 LEAST_SHARE = 1e-60  # see `_energy_share`; it keeps a state without energy from having no cut
+MOST_WELLS = 8  # in a tail; more dips than this are samples of an oscillation, as in p = 2 + sin x
 
 
 class Cut(NamedTuple):
@@ -78,12 +79,7 @@ def _at_end(layout: Layout, side: int) -> Cut:
 
 def _mark_wells(layout: Layout, square: Array) -> None:
     """Mark the places that may hold a state although their samples do not show it."""
-    before, here, after = square[:-2], square[1:-1], square[2:]
-    dip = (here < before) & (here <= after)  # the bottom may lie between two samples
-    for tail in layout.tails:
-        if tail and tail.threshold.oscillates:  # its samples are too far apart to show any shape
-            dip &= tail.map.depth_of(layout.survey.u[1:-1]) < 0
-    here[dip] = (2 * here - np.maximum(before, after))[dip]
+    _deepen_dips(layout, square)
     beside = np.searchsorted(layout.survey.u, layout.points.x)
     for nodes in (beside - 1, beside):  # any point term stays within the region
         nodes = nodes.clip(0, len(square) - 1)
@@ -95,6 +91,19 @@ def _mark_wells(layout: Layout, square: Array) -> None:
         first, last = np.searchsorted(layout.survey.u, layout.core.edges[[0, -1]])
         height = square / np.maximum(layout.survey.density, TINY)
         square[first + np.argmin(height[first:last])] = 0
+
+
+def _deepen_dips(layout: Layout, square: Array) -> None:
+    """The bottom of a dip may lie between two samples, so go down as far again as it falls."""
+    before, here, after = square[:-2], square[1:-1], square[2:]
+    dip = (here < before) & (here <= after)
+    bottom = 2 * here - np.maximum(before, after)
+    for tail in filter(None, layout.tails):
+        in_tail = tail.map.depth_of(layout.survey.u[1:-1]) >= 0
+        new_wells = np.count_nonzero(dip & in_tail & (bottom <= 0) & (here > 0))
+        if tail.threshold.oscillates or new_wells > MOST_WELLS:
+            dip &= ~in_tail  # its samples are too far apart to show any shape
+    here[dip] = bottom[dip]
 
 
 def _cut(layout: Layout, side: int, square: Array, value: float, follow: float) -> Cut:

@@ -1,5 +1,7 @@
 """What counting answers: is there a lowest eigenvalue, does an index exist, is it right?"""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..domain import Layout
@@ -11,6 +13,7 @@ from .phase import count_below, lowest_excess
 DEEP = 1e12  # a state this many spacings below the floor is taken to lie at minus infinity
 DEFINITE = 1e-12  # at λ = 0, an angle this near 0 is a state without energy, to rounding
 CLEARLY_BOUND = 1.1, 5  # an index exists if WKB counts this multiple of it, and this many more
+APPROACH = 4.0 ** -np.arange(1, 9)  # parts of the well's depth, below a limit that is out of reach
 FAR_BELOW = 1e200  # spacings; nothing lies below a bound that is this negative
 SAME_LEVEL = 1e-13  # of the well's depth: a continuum that starts this near 0 is said to start at 0
 RANGE_MARGIN = 1e-12  # a range is widened by this part, which is more than the errors
@@ -51,7 +54,7 @@ def require(layout: Layout, index: int) -> None:
         threshold.accumulates and guess.half_waves(layout, layout.limit) > factor * index + spare
     ):
         return None
-    count = _count_at_limit(layout, index)
+    count = _count_toward_limit(layout, index)
     if index < count:
         return None
     there = {0: "no eigenvalues", 1: "only 1 eigenvalue"}.get(count, f"only {count} eigenvalues")
@@ -84,10 +87,15 @@ def _bands(layout: Layout, start: str) -> LimitError:
     )
 
 
-def _count_at_limit(layout: Layout, index: int) -> int:
+def _count_toward_limit(layout: Layout, index: int) -> int:
+    """The count at the limit. Where that is out of reach, a lower one that exceeds the index."""
     try:
         return int(count_below(layout, np.array([layout.limit]))[0])
     except LimitError as error:
+        with suppress(LimitError):
+            for value in layout.limit - layout.well_depth * APPROACH:
+                if (count := int(count_below(layout, np.array([value]))[0])) > index:
+                    return count
         raise LimitError(
             f"indices: index {index} is not clearly below the continuous spectrum, and the "
             f"eigenvalues cannot be counted, since {error}"

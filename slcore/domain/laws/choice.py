@@ -73,7 +73,8 @@ def _one_power(f: Coefficient, x: Array, end: float) -> PowerLaw | None:
     deep = values[len(x) // 4]
     followed = end == 0 and np.isfinite(deep) and deep != 0  # floats crowd toward 0
     law = None if followed else fit_one_power(f, end, x[0], 1)
-    if law is None and not (np.isfinite(near) & (near != 0)).all():
+    cancels = not followed if end == 0 else not (np.isfinite(near) & (near != 0)).all()
+    if law is None and cancels:
         return fit_one_power(f, end, x[0], 2)  # such as 1 - cos(x), which is 0 below 1e-8
     return law
 

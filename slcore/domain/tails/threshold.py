@@ -38,7 +38,8 @@ def find_threshold(stretch: Stretch, form: Liouville) -> Threshold:
     if (steps > step_noise).any() and (steps < -step_noise).any():
         confining = last.min() > first.max() or last.min() - first.min() > np.ptp(first)
         clearance = 0 if confining else BAND_CLEARANCE * _lower_half(last)
-        return Threshold(float(last.min() - noise[-1] - clearance), confining, oscillates=True)
+        least = (last - noise[-block:]).min()
+        return Threshold(float(least - clearance), confining, oscillates=True)
     distinct = np.flatnonzero(abs(potential - potential[-1]) > CLEAR * (noise + noise[-1]))
     accumulates = bool(distinct.size and potential[distinct[-1]] < potential[-1])
     return Threshold(float(potential[-1] - noise[-1]), accumulates)
