@@ -1,4 +1,4 @@
-"""A formula such as (1 - cos x)/x² or 1/(exp(x) - 1) dissolves into noise near a point.
+"""A coefficient such as (x - sin x)/x³, or a callable 1/(exp(x) - 1), dissolves into noise at 0.
 
 There it gives way to a polynomial, which is fitted on a zone that reaches out of the noise.
 """
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval, chebvander
 
 from ..chebyshev import EPS, Array
+from ..numerics.floats import TINY
 from ..problem import Coefficient, Coefficients
 from .patches import Patch
 
@@ -26,6 +27,7 @@ COARSE = 1e-3  # where the floats lie this part of the distance apart, noise can
 FIT_POINTS, MAX_DEGREE = 1024, 26
 NO_BETTER = 1.05  # a series within this factor of the longest one's mean misfit is long enough
 WORST_MISFIT, MEAN_MISFIT = 2, 0.1  # that noise alone can leave, over its bound
+DEVIATIONS = 5  # the error of a fit is taken as this many of the standard deviations from its noise
 
 
 def cancellations(coefficients: Coefficients, edges: Array, bounds: Array) -> list[Patch]:
@@ -45,15 +47,14 @@ def cancellations(coefficients: Coefficients, edges: Array, bounds: Array) -> li
         if f.constant is None:
             values = f(x)
             noise = abs(values @ SIXTH_DIFFERENCE)
-            size = np.maximum.accumulate(abs(values[..., 0]), axis=1)
+            size = own_size = np.maximum.accumulate(abs(values[..., 0]), axis=1)
             if f.name == "q":  # which may be 0, so judge it beside the kinetic term too
-                size += abs(coefficients[0](points + gaps / 2) / gaps**2)[:, None]
+                size = size + abs(coefficients[0](points + gaps / 2) / gaps**2)[:, None]
             cancels = noise > NOISY * size + _from_rounded_x(points, distances, values[..., 0])
             for side in np.flatnonzero(cancels.any(axis=1)):
-                fit = _smooth_fit(f, points[side], distances[side], noise[side], size[side])
-                if fit:
-                    edge = fit.point + fit.span
-                    patches.append(Patch(row, fit.point, edge, fit.__call__, fit.uncertainty))
+                profile = _Profile(distances[side], noise[side], size[side], own_size[side])
+                if patch := _patch(row, f, points[side], profile):
+                    patches.append(patch)
     return patches
 
 
@@ -65,6 +66,15 @@ def _from_rounded_x(points: Array, distances: Array, values: Array) -> Array:
     return np.where(granularity < COARSE, difference, np.inf)
 
 
+class _Profile(NamedTuple):
+    """A coefficient on one side of a point, at distances that halve."""
+
+    distances: Array
+    noise: Array
+    size: Array  # beside which the noise is judged
+    own_size: Array  # the largest value so far
+
+
 class _Polynomial(NamedTuple):
     """A Chebyshev series over s^order, with s = (x - point)/span between 0 and 1."""
 
@@ -72,26 +82,47 @@ class _Polynomial(NamedTuple):
     span: float
     order: float
     series: Array
-    uncertainty: float
+    deviations: Array  # a series in each column; the root of their sum of squares is the error
 
     def __call__(self, x: Array) -> Array:
         s = (x - self.point) / self.span
         return chebval(2 * s - 1, self.series) / s**self.order
 
+    def error(self, x: Array) -> Array:
+        """The relative error. It is largest at the point, where the fit has no samples."""
+        t = 2 * (x - self.point) / self.span - 1
+        error = np.hypot.reduce(chebval(t, self.deviations), axis=0)
+        return error / np.maximum(abs(chebval(t, self.series)), error + TINY)
 
-def _smooth_fit(
-    f: Coefficient, point: float, distances: Array, noise: Array, size: Array
-) -> _Polynomial | None:
-    """A function that differs from f only by its noise, on a zone that reaches out of it."""
+
+def _patch(row: int, f: Coefficient, point: float, profile: _Profile) -> Patch | None:
+    """The patch on one side of a point, if the noise there comes from cancellation."""
+    distances, noise, size, own_size = profile
     if (onset := _onset(noise, size)) is None:
         return None
     edge, noisy = onset
-    order = np.rint(np.log2(size[noisy] / size[noisy - ONSET]) / ONSET)  # of a pole
+    order = np.rint(np.log2(own_size[noisy] / own_size[noisy - ONSET]) / ONSET)  # of a pole
     # At a pole away from 0, the noise is that of x itself, which `laws` is for.
     if not order <= (0 if point else 2):
         return None
     if not _is_rounding(f, point, distances[: noisy + 1], noise[: noisy + 1]):
         return None
+    if fit := _smooth_fit(f, point, profile, onset, order):
+        return Patch(row, point, point + fit.span, fit.__call__, error=fit.error)
+    # No polynomial fits, as for (1 - cos x)/x^2.5. So f stays, and its noise counts as an error.
+    worst = np.maximum.accumulate(np.nan_to_num(noise / own_size)[noisy:]).clip(max=1)
+
+    def error(x: Array) -> Array:
+        return np.interp(np.log2(distances[noisy] / (x - point)), np.arange(len(worst)), worst)
+
+    return Patch(row, point, point + distances[noisy], None, error=error)
+
+
+def _smooth_fit(
+    f: Coefficient, point: float, profile: _Profile, onset: tuple[int, int], order: float
+) -> _Polynomial | None:
+    """A function that differs from f only by its noise, on a zone that reaches out of it."""
+    (distances, noise, size, _), (edge, noisy) = profile, onset
     octaves = np.arange(edge, noisy + 1)
     envelope = np.maximum.accumulate(noise[octaves] / size[octaves]) + 8 * EPS
     for octave in range(max(edge - 2, 0), edge + 3):  # the zone may end near that edge
@@ -131,8 +162,8 @@ def _onset(noise: Array, size: Array) -> tuple[int, int] | None:
     return (int(edge), int(noisy)) if edge + ONSET <= noisy else None
 
 
-def _best_series(s: Array, values: Array, bound: Array) -> tuple[Array, float] | None:
-    """The shortest series that leaves only noise within the bound, and its uncertainty."""
+def _best_series(s: Array, values: Array, bound: Array) -> tuple[Array, Array] | None:
+    """The shortest series that leaves only noise within the bound, and its deviations."""
     target = (values - values[-1]) / bound
     if not np.isfinite(target).all():
         return None
@@ -145,8 +176,9 @@ def _best_series(s: Array, values: Array, bound: Array) -> tuple[Array, float] |
     only_noise = misfits[:, terms - 1].max() <= WORST_MISFIT and mean[-1] <= MEAN_MISFIT
     if terms > MAX_DEGREE - 1 or not only_noise:
         return None
-    series, longer = (np.linalg.solve(triangle[:n, :n], parts[:n]) for n in (terms, terms + 1))
-    change = abs(table[:, :terms] @ series - table[:, : terms + 1] @ longer).mean()
+    series = np.linalg.solve(triangle[:terms, :terms], parts[:terms])
     series[0] += values[-1]
-    # The least bound stands for 8 EPS of the coefficient's size, which makes the change relative.
-    return series, float(8 * EPS * change / bound.min())
+    # Each part is uncertain by the noise, and the first that is left out by its own size too.
+    errors = np.full(terms + 1, DEVIATIONS * np.sqrt(np.mean(misfits[:, terms - 1] ** 2)))
+    errors[-1] += abs(parts[terms])
+    return series, np.linalg.solve(triangle[: terms + 1, : terms + 1], np.diag(errors))

@@ -14,7 +14,7 @@ from ..problem import Standard, checked, coupling, robin, sample
 from . import ends
 from .cancellation import cancellations
 from .mesh import Mesh, join
-from .patches import Patch, patched
+from .patches import Patch, patched, with_errors
 from .poles import poles
 from .resolution import resolve
 from .survey import survey
@@ -50,6 +50,7 @@ class Layout:
         self.coupling = coupling(problem.conditions[0])
         self.tails: list[Tail | None] = [None, None]
         self.uncertainty = 0.0
+        self._patches: list[Patch] = []
         self.core = self._mesh = self._mesh_core(self._attach_tails())
         self.stiffness = self._stiffness(0), self._stiffness(1)
         self.survey = survey(self.core, self.tails)
@@ -107,8 +108,10 @@ class Layout:
         if not patches:
             return edges
         self.coefficients = patched(self.coefficients, patches)
+        self._patches += patches
         self.uncertainty += sum(patch.uncertainty for patch in patches)
-        return np.union1d(edges, [x for patch in patches for x in (patch.point, patch.edge)])
+        seams = [x for patch in patches if patch.function for x in (patch.point, patch.edge)]
+        return np.union1d(edges, seams)
 
     def _mesh_core(self, edges: Array) -> Mesh:
         """Resolve the coefficients, patch any pole that this finds, and refine at the wells."""
@@ -119,7 +122,8 @@ class Layout:
         if patches := poles(self.coefficients, mesh):
             mesh = resolve(self._sample_core, self._repair(patches, edges), length, self.position)
         mesh = zoom_on_positive_weight(mesh, self._sample_core)
-        return zoom_on_wells(mesh, self._sample_core)
+        mesh = zoom_on_wells(mesh, self._sample_core)
+        return with_errors(mesh, self._patches, self.position)
 
     def _stiffness(self, side: int) -> float:
         """From c y + d y' = 0. A singular end that allows no choice counts as y = 0."""
@@ -216,7 +220,7 @@ class Layout:
             edges = np.linspace(a, b, int((b - a) / stretch.unit / TAIL_PANEL) + 2)
             edges = np.union1d(edges, self._repeating_landmarks(stretch, a, b))
             new = resolve(self.sample, edges, stretch.unit, self.position, self.well_depth)
-            self._mesh = join([self._mesh, new])
+            self._mesh = join([self._mesh, with_errors(new, self._patches, self.position)])
 
     def _repeating_landmarks(self, stretch: Stretch, a: float, b: float) -> Array:
         """Those landmarks between two u that a search of an infinite domain cannot find."""

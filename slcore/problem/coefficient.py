@@ -3,7 +3,6 @@
 import numbers
 import re
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ..errors import ComplexError, InputError
 from ..numerics.floats import BESIDE_ZERO
 from . import landmarks
 from .algebra import Nonlinear, collect, derivative
+from .excess import evaluator
 from .landmarks import Interval
 from .numerals import NO_PARAMETERS, constant_tree, value_of
 from .parser import Parameters, parse
@@ -48,7 +48,7 @@ class Coefficient:
             self.constant = value_of(self.formula)
         elif self.formula:
             ordinary, self._deltas = _split_deltas(self.formula, name)
-            self._function = partial(evaluate, ordinary)
+            self._function = evaluator(ordinary)
             self.constant = None if varies(ordinary) else value_of(ordinary)
 
     @property
