@@ -113,7 +113,8 @@ def _patch(row: int, f: Coefficient, point: float, profile: _Profile) -> Patch |
     worst = np.maximum.accumulate(np.nan_to_num(noise / own_size)[noisy:]).clip(max=1)
 
     def error(x: Array) -> Array:
-        return np.interp(np.log2(distances[noisy] / (x - point)), np.arange(len(worst)), worst)
+        octave = np.log2(abs(distances[noisy] / (x - point)))
+        return np.interp(octave, np.arange(len(worst)), worst)
 
     return Patch(row, point, point + distances[noisy], None, error=error)
 

@@ -30,7 +30,10 @@ LOGARITHMS = {"log": 1.0, "log2": np.log(2), "log10": np.log(10)}  # the log of 
 
 
 class Split(NamedTuple):
-    """value = level + excess. The excess is NaN where the value is far from its level."""
+    """value = level + excess. The excess is NaN where the value is far from its level.
+
+    A value with no known level, such as x or sin(x), has the level 0, and is its own excess.
+    """
 
     value: Any
     level: float
