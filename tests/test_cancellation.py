@@ -95,3 +95,13 @@ def test_a_callable_with_a_pole_of_second_order_that_cancels():
     q = as_callable("2*exp(-x/8)/(8*(1 - exp(-x/8)))**2 - exp(-x/8)/(1 - exp(-x/8))")
     n = np.arange(2, 6)
     assert_matches(solve(Problem(q=q, domain=HALF_LINE), 4), -(((64 / n - n) / 16) ** 2))
+
+
+@pytest.mark.parametrize(
+    "p, slope", [("1 - exp(-x)", "exp(-x)"), ("sqrt(1 + x) - 1", "0.5/sqrt(1 + x)")]
+)
+def test_a_callable_p_that_cancels_at_the_end_of_a_half_line(p, slope):
+    """The ground state is exp(-x²/2)."""
+    q = as_callable(f"(x**2 + 2)*({p}) - x*({slope})")
+    problem = Problem(p=as_callable(p), w=as_callable(p), q=q, domain=HALF_LINE)
+    assert_matches(solve(problem, 1), [3])

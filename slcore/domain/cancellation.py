@@ -1,6 +1,7 @@
 """A coefficient such as (x - sin x)/x³, or a callable 1/(exp(x) - 1), dissolves into noise at 0.
 
 There it gives way to a polynomial, which is fitted on a zone that reaches out of the noise.
+Where none fits, the noise counts as an error.
 """
 
 from typing import NamedTuple

@@ -9,7 +9,7 @@ import numpy as np
 from ...chebyshev import Array
 from ...errors import InputError
 from .indicial import Power, find_power
-from .liouville import MARGIN, liouville
+from .liouville import liouville
 from .stretch import Stretch
 from .threshold import Threshold, find_threshold
 from .trends import LAST, block_of, fades
@@ -26,9 +26,8 @@ class Tail:
 
     def __init__(self, stretch: Stretch) -> None:
         self.map, self.step = stretch, stretch.depth[1]
-        self.depth, self.values = stretch.depth[:-MARGIN], stretch.values[:, :-MARGIN]
         form = liouville(stretch)
-        self.bend = form.bend
+        self.depth, self.values, self.bend = form.depth, form.values, form.bend
         self.power: Power | None = None
         self.threshold = Threshold()
         p, _, w = self.values

@@ -26,7 +26,10 @@ class Places(NamedTuple):
 
 
 def at_random(errors: Array) -> Array:
-    """The root of the sum of squares, down each column, without overflow."""
+    """The root of the sum of squares, down each column, without overflow.
+
+    np.hypot.reduce does the same, but is several times slower for hundreds of eigenvalues.
+    """
     largest = abs(errors).max(axis=0) + TINY
     return largest * np.linalg.norm(errors / largest, axis=0)
 
