@@ -124,7 +124,8 @@ def _smooth_fit(
     f: Coefficient, point: float, profile: _Profile, onset: tuple[int, int], order: float
 ) -> _Polynomial | None:
     """A function that differs from f only by its noise, on a zone that reaches out of it."""
-    (distances, noise, size, _), (edge, noisy) = profile, onset
+    distances, noise, size, _ = profile
+    edge, noisy = onset
     octaves = np.arange(edge, noisy + 1)
     envelope = np.maximum.accumulate(noise[octaves] / size[octaves]) + 8 * EPS
     for octave in range(max(edge - 2, 0), edge + 3):  # the zone may end near that edge
