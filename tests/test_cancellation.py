@@ -68,6 +68,15 @@ def test_noise_that_no_polynomial_can_replace_counts_as_an_error():
     assert_matches(spectrum, [(3 / 4 * zero) ** 2], rtol=1e-3)
 
 
+def test_a_formula_in_which_other_terms_than_constants_cancel_warns():
+    """The same problem, since tan x - sin x = 2 tan x sin²(x/2)."""
+    zero = mp.findroot(lambda z: mp.besselj(-mp.mpf(2) / 3, z), 1.2)
+    w = "(tan(x) - sin(x))/(2*tan(x)*sin(x/2)^2)/sqrt(x)"
+    with pytest.warns(AccuracyWarning):
+        spectrum = solve(Problem(w=w, domain=(0, 1), left="neumann"), 1)
+    assert spectrum.eigenvalues[0] == pytest.approx(float((3 / 4 * zero) ** 2), rel=1e-3)
+
+
 @pytest.mark.parametrize("length", [0.01, 0.03, 0.1])
 @pytest.mark.parametrize("charge", [1, 3])
 @pytest.mark.filterwarnings("ignore::slcore.AccuracyWarning")
